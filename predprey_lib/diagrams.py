@@ -10,10 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from . import engines
+from . import engines, sweeps
 from .analysis import bifurcations
 from .analysis.equilibria import growth
-from .engines import sweeps
 from .equations import inputs
 from .equations.inputs import Array, Key, Values
 from .model import Model

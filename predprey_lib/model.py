@@ -1,20 +1,21 @@
-"""Flow and Map: a population model written in sympy, and the questions that it answers."""
+"""Flow and Map: a population model written in sympy, and the questions that it answers.
+
+Each method checks its input and hands it on. Whatever a single run does not need is imported by
+the method that uses it, so `import predprey_lib` loads only the core.
+"""
 
 import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import cycle, product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
 
-from . import engines
-from .analysis import bifurcations, delay_roots, equilibria, lyapunov, period
-from .engines import sweeps
-from .engines.diffusion import spread_out
-from .equations import grids, inputs
-from .equations.delays import Delays, past
+from . import engines, simulation
+from .equations import inputs
+from .equations.delays import past
 from .equations.inputs import Array, Key, Values
 from .equations.safe_forms import standard
 from .equations.system import System
@@ -29,6 +30,9 @@ from .results import (
     Run,
     Sweep,
 )
+
+if TYPE_CHECKING:
+    from .delay.systems import Delays
 
 
 class Model:
@@ -81,13 +85,18 @@ class Model:
         ticking = [i for i, (x, rate) in enumerate(moving.items()) if rate == self._tick(x)]
         clocks = [i for i in ticking if any(r.has(states[i]) for r in rates[:i] + rates[i + 1 :])]
         written = System(states, params, rates, clocks[-1] if clocks else None)
-        self.delays = Delays(written, safe.get(time)) if sp.Tuple(*rates).has(past) else None
+        self.delays: Delays | None = None
+        if sp.Tuple(*rates).has(past):
+            from .delay import systems
+
+            self.delays = systems.Delays(written, safe.get(time))
         if self.delays and self.discrete:
             raise ValueError(
                 "A Map cannot handle a delay. Keep the last generation as one more population "
                 "instead, as in {x: r*x*(1 - y), y: x}."
             )
-        self._steady = self.delays.steady if self.delays else written
+        # The system when nothing changes, for which a delay makes no difference.
+        self.steady = self.delays.steady if self.delays else written
 
     @property
     def system(self) -> System:
@@ -96,7 +105,7 @@ class Model:
         :meta private:
         """
         self._refuse_delay()
-        return self._steady
+        return self.steady
 
     def _refuse_delay(self) -> None:
         if self.delays:
@@ -138,8 +147,8 @@ class Model:
     def food_chain(self) -> tuple[sp.Symbol, ...]:
         """The populations, prey first. One eats another if it gains while the other loses."""
         n = len(self.states)
-        somewhere = np.full(len(self._steady.states), 0.3), np.full(len(self.parameters), 0.7)
-        effect = self._steady.evaluate_jacobian(*somewhere)
+        somewhere = np.full(len(self.steady.states), 0.3), np.full(len(self.parameters), 0.7)
+        effect = self.steady.evaluate_jacobian(*somewhere)
         level = [0] * n
         for _, eater, eaten in product(range(n), repeat=3):
             if effect[eater, eaten] > 0 > effect[eaten, eater]:
@@ -178,10 +187,10 @@ class Model:
 
         :meta private:
         """
-        return self.start_values(start) + [0.0] * (len(self._steady.states) - len(self.states))
+        return self.start_values(start) + [0.0] * (len(self.steady.states) - len(self.states))
 
     def _refuse_forcing(self, what: str) -> None:
-        if self._steady.clock is not None or len(self.populations) < len(self.states):
+        if self.steady.clock is not None or len(self.populations) < len(self.states):
             raise ValueError(
                 f"This model has no {what} to find: its equations change with time, while an "
                 "equilibrium needs them to stay the same. Replace the forcing by its mean, or "
@@ -226,8 +235,12 @@ class Model:
         p, x = self.parameter_values(params), self.initial_state(start)
         times = inputs.output_times(t, self.discrete)
         if self.delays:
-            return self.make_run(times, *engines.run_with_delay(self.delays, x, p, times, engine))
-        return self.make_run(times, *engines.run(self.system, self.discrete, x, p, times, engine))
+            from .delay import history
+
+            engines.tries_heyoka(engine)  # a delay cannot use it, but a wrong name is still wrong
+            return self.make_run(times, *history.run(self.delays, x, p, times))
+        outcome = simulation.run(self.system, self.discrete, x, p, times, engine)
+        return self.make_run(times, *outcome)
 
     def equilibria(self, params: Values, feasible: bool = True) -> Equilibria:
         """The states that do not change, each with its eigenvalues and kind.
@@ -245,12 +258,23 @@ class Model:
         [(0.0, 'unstable node'), (5.0, 'stable node')]
         """
         self._refuse_forcing("equilibria")
-        p = self.parameter_values(params)
-        found = equilibria.find(self._steady, self.discrete, p, self.states, feasible)
+        found = self.quiet_equilibria(params, feasible)
         if not found.complete:
             message = "These equilibria come from a numerical search; the list may be incomplete."
             warnings.warn(message, IncompleteWarning, stacklevel=2)
-        return delay_roots.with_delay(found, self.delays, p) if self.delays else found
+        return found
+
+    def quiet_equilibria(self, params: Values, feasible: bool = True) -> Equilibria:
+        """`equilibria` with no warning, for a picture, which makes no promise to show them all.
+
+        :meta private:
+        """
+        from .analysis import equilibria
+        from .delay import roots
+
+        p = self.parameter_values(params)
+        found = equilibria.find(self.steady, self.discrete, p, self.states, feasible)
+        return roots.with_delay(found, self.delays, p) if self.delays else found
 
     def bifurcations(self, params: Values, vary: Key, between: tuple[float, float]) -> Bifurcations:
         """Where feasible equilibria meet or change stability as one parameter varies.
@@ -269,15 +293,18 @@ class Model:
         >>> [(point.kind, round(point.value, 7)) for point in points]
         [('transcritical', 1.0), ('flip', 3.0)]
         """
+        from .analysis import bifurcations
+        from .delay import roots
+
         self._refuse_forcing("bifurcations of equilibria")
         low, high = inputs.interval(between, "between")
         name, named = self.varying(params, vary, low)
         p, index = self.parameter_values(named), self.parameter_names.index(name)
-        if self._steady.has_switches:
+        if self.steady.has_switches:
             message = "The rates have a kink or a jump; bifurcations on it are not found."
             warnings.warn(message, IncompleteWarning, stacklevel=2)
         points: Any = (
-            delay_roots.find(self.delays, p, index, low, high)
+            roots.find(self.delays, p, index, low, high)
             if self.delays
             else bifurcations.find(self.system, self.discrete, p, index, low, high)
         )
@@ -314,6 +341,8 @@ class Model:
         >>> pp.Flow({x: x*(1 - x/K)}).sweep({K: [2, 3, 4]}, {x: 1}, t=50)[x].round(6)
         array([2., 3., 4.])
         """
+        from . import sweeps
+
         named = inputs.by_name(params, self.parameter_names, "parameter")
         p = [inputs.numbers(values, f"The parameter '{name}'") for name, values in named.items()]
         x = inputs.start_arrays(start, self.state_names)
@@ -353,14 +382,12 @@ class Model:
         >>> pp.Flow({x: 0}).diffuse({}, {x: [3, 0, 0]}, 50, {x: 1}, length=3)[x][-1].round(3)
         array([1., 1., 1.])
         """
+        from .space import diffuse
+
         if self.discrete:
             raise TypeError("Diffusion goes on in continuous time, so it needs a Flow, not a Map.")
-        system, p, names = self.system, self.parameter_values(params), self.state_names
-        x, times = grids.starts(start, names), grids.frame_times(t)
-        rates, widths = grids.diffusion_rates(diffusion, names), grids.widths(length, x.shape[1:])
-        frames = spread_out(system, p, x, rates, widths, times, progress)
-        centres = tuple((np.arange(n) + 0.5) * width for n, width in zip(x.shape[1:], widths))
-        return Field(times, centres, Named(zip(names, frames)))
+        system, p = self.system, self.parameter_values(params)
+        return diffuse(system, self.state_names, p, start, t, diffusion, length, progress)
 
     def lyapunov(self, params: Values, start: Values, t: float, engine: str | None = None) -> float:
         """The largest Lyapunov exponent: the rate at which nearby runs part, positive in chaos.
@@ -372,18 +399,12 @@ class Model:
         >>> round(pp.Map({x: r*x*(1 - x)}).lyapunov({r: 4}, {x: 0.3}, t=5000), 2)
         0.69
         """
+        from .analysis.lyapunov import lyapunov
 
-        def simulate(x: Array, times: Array) -> Array:
-            rows, extinct, _ = engines.run(self.system, self.discrete, list(x), p, times, engine)
-            for i, when in extinct.items():
-                raise ValueError(
-                    f"'{self.state_names[i]}' is driven to zero at t = {when:.6g}, where the model "
-                    "stops being smooth, so this run has no Lyapunov exponent."
-                )
-            return rows
-
-        p, x = self.parameter_values(params), np.array(self.initial_state(start))
-        return lyapunov.lyapunov(self.system, self.discrete, simulate, x, p, self._duration(t))
+        p, x = self.parameter_values(params), self.initial_state(start)
+        return lyapunov(
+            self.system, self.discrete, self.state_names, x, p, self._duration(t), engine
+        )
 
     def period(self, params: Values, start: Values, t: float, engine: str | None = None) -> float:
         """The period of the cycle that the run is on at time `t`.
@@ -395,12 +416,10 @@ class Model:
         >>> pp.Map({x: r*x*(1 - x)}).period({r: 3.5}, {x: 0.3}, t=500)
         4.0
         """
-        p, start_values = self.parameter_values(params), np.array(self.initial_state(start))
+        from .analysis.period import period
 
-        def simulate(x: Array, times: Array) -> Array:
-            return engines.run(self.system, self.discrete, list(x), p, times, engine)[0]
-
-        return period.period(self.system, self.discrete, simulate, start_values, self._duration(t))
+        p, x = self.parameter_values(params), self.initial_state(start)
+        return period(self.system, self.discrete, x, p, self._duration(t), engine)
 
     def _duration(self, t: float) -> float:
         end = inputs.number(t, "t")

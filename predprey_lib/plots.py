@@ -11,7 +11,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
-from .analysis import delay_roots, equilibria
+from .analysis import equilibria
 from .equations.inputs import Array, Key, Values, by_name, interval, name_of
 from .model import Model
 from .results import Equilibrium, Run
@@ -93,13 +93,9 @@ def mark_equilibria(ax: Axes, points: Iterable[Equilibrium], across: Key, up: Ke
 
 def feasible_equilibria(model: Model, params: Values) -> list[Equilibrium]:
     """Isolated equilibria for a picture, which makes no promise to show them all."""
-    p = model.parameter_values(params)
-    system = model.delays.steady if model.delays else model.system
-    if system.clock is not None or len(model.states) > equilibria.MOST_POPULATIONS:
+    if model.steady.clock is not None or len(model.states) > equilibria.MOST_POPULATIONS:
         return []
-    found = equilibria.find(system, model.discrete, p, model.states, True)
-    found = delay_roots.with_delay(found, model.delays, p) if model.delays else found
-    return [e for e in found if e.kind != equilibria.LINE]
+    return [e for e in model.quiet_equilibria(params) if e.kind != equilibria.LINE]
 
 
 def plane(model: Model) -> tuple[sp.Symbol, sp.Symbol]:

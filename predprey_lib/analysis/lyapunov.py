@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..engines import Simulate
-from ..equations import timetable
+from .. import simulation
 from ..equations.inputs import Array
 from ..equations.system import System
+from ..events import timetable
 
 MAX_STEPS = 1_000_000
 ENTRIES_AT_ONCE = 1_000_000  # of the matrices, which would otherwise fill the memory
@@ -19,10 +19,25 @@ GAUSS_POINTS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 
 
 def lyapunov(
-    system: System, discrete: bool, simulate: Simulate, x: Array, p: list[float], t: float
+    system: System,
+    discrete: bool,
+    names: list[str],
+    x: list[float],
+    p: list[float],
+    t: float,
+    engine: str | None,
 ) -> float:
     """The exponent of the run from x. A clock is left out: it is never disturbed."""
     free = [i for i in range(len(x)) if i not in system.drivers(discrete)]
+
+    def simulate(times: Array) -> Array:
+        rows, extinct, _ = simulation.run(system, discrete, x, p, times, engine)
+        for i, when in extinct.items():
+            raise ValueError(
+                f"'{names[i]}' is driven to zero at t = {when:.6g}, where the model "
+                "stops being smooth, so this run has no Lyapunov exponent."
+            )
+        return rows
 
     def jacobians(states: Array) -> Iterator[Array]:
         """For states[species, step, ...], a few thousand steps at a time."""
@@ -48,8 +63,8 @@ def lyapunov(
         return float(total / lengths[settled:].sum())
 
     if discrete:
-        return growth(simulate(x, np.arange(t)), np.ones(int(t)))
-    pieces = timetable.pieces(system, x.tolist(), p, t)
+        return growth(simulate(np.arange(t)), np.ones(int(t)))
+    pieces = timetable.pieces(system, x, p, t)
     if any(piece.system.has_jumps for piece in pieces):
         raise ValueError(
             "A jump in a flow's rate stretches disturbances in a way that the Jacobian does not "
@@ -62,7 +77,7 @@ def lyapunov(
         grids = coarse, np.union1d(coarse, coarse[:-1] + np.diff(coarse) / 2)
         points = [grid[:-1, None] + np.diff(grid)[:, None] * GAUSS_POINTS for grid in grids]
         times = np.union1d(*points)
-        states = simulate(x, times)
+        states = simulate(times)
         with np.errstate(all="ignore"):
             rough, fine = (
                 growth(states[:, times.searchsorted(at)], np.diff(grid))

@@ -1,11 +1,16 @@
 """The period of the cycle that a run settles on, from the times at which it repeats itself."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy
 
-from ..engines import Simulate
+from .. import simulation
 from ..equations.inputs import Array
 from ..equations.system import System
+
+# Maps a start and times to the populations (rows) at those times (columns).
+Simulate = Callable[[Array, Array], Array]
 
 
 def _shortest_repeat(states: Array, lag: int) -> int:
@@ -43,11 +48,17 @@ def _crossings(simulate: Simulate, times: Array, x: Array, i: int) -> tuple[Arra
     return np.array(visits), np.reshape(states, (-1, len(x)))
 
 
-def period(system: System, discrete: bool, simulate: Simulate, start: Array, t: float) -> float:
+def period(
+    system: System, discrete: bool, start: list[float], p: list[float], t: float, engine: str | None
+) -> float:
     """The time between the run's last state and its previous visit to that state."""
+
+    def simulate(x: Array, times: Array) -> Array:
+        return simulation.run(system, discrete, list(x), p, times, engine)[0]
+
     unsettled = f"The run has not settled on a cycle by t = {t:g}: "
     times = np.arange(t + 1) if discrete else np.linspace(0, t, 50_001)
-    x = simulate(start, times)
+    x = simulate(np.array(start), times)
     logs = np.log(x + 1e-300)
     earlier, last = np.array_split(logs[:, len(times) // 2 :], 2, axis=1)
     # A population on its way out takes no part in the cycle, and nor does a clock.

@@ -1,5 +1,6 @@
 """What the engines for single runs share: the job, its result, and the watch on their pace."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from ..equations.inputs import Array
 from ..equations.system import System
 from ..results import SimulationError
-from .delay import History
 
 MAX_STEPS = 10_000_000
 # The work allowed before a run's pace is judged, in arithmetical operations: a second or two.
@@ -41,6 +41,14 @@ class Pace:
         self._last_time, self._last_steps = now, self.steps
 
 
+class Piece(NamedTuple):
+    """The equations and parameters that hold until the time `end`."""
+
+    system: System
+    p: Sequence[float]
+    end: float
+
+
 class Job(NamedTuple):
     """Follow the populations `x` of `system`, and report them at `times` counted from `now`.
 
@@ -48,6 +56,7 @@ class Job(NamedTuple):
     """
 
     system: System
+    alive: list[int]  # which of the whole model's populations these are
     x: Array
     logs: Array
     p: list[float]
@@ -55,7 +64,6 @@ class Job(NamedTuple):
     now: float
     pace: Pace
     tolerance: float | None  # None for the engine's finest
-    history: History | None  # with a delay
 
 
 class Stretch(NamedTuple):

@@ -8,7 +8,6 @@ It takes smooth models while every population is positive. A run that it cannot 
 (extinction, a vast population, stiffness) goes to the portable engine.
 """
 
-import copy
 import threading
 from functools import lru_cache
 from typing import Any
@@ -17,7 +16,6 @@ import numpy as np
 import sympy as sp
 
 from ..equations import abrupt_changes
-from ..equations.inputs import Array
 from ..equations.system import System
 from .stretch import Job, Stretch
 
@@ -29,14 +27,11 @@ except ImportError:
     heyoka = None
 
 FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tanh", "atan")
-BATCH = 16
 CEILING = 45.0  # the logarithm of the largest population that this engine follows
 FIRST_STEPS = 500  # then a run is looked at, and again each time that the count has quadrupled
 FAIR_TRIAL = 100_000  # steps, before its pace is held against it
 STEPS_FOR_ONE = 2  # how many steps here count as one against the limit
 MOST_SYSTEMS = 12  # in one run, since each takes a moment to compile
-MAX_BATCH_STEPS = 50_000
-_COMPILING = threading.Lock()
 
 
 @lru_cache(maxsize=256)
@@ -61,7 +56,8 @@ def _in_floats(rate: sp.Expr) -> sp.Expr:
     return rate.replace(lambda part: part.is_number and not part.is_Rational, lambda n: n.evalf(17))
 
 
-def _equations(system: System) -> list[tuple[Any, Any]]:
+def equations(system: System) -> list[tuple[Any, Any]]:
+    """Each of heyoka's variables with its rate: the populations' logarithms, then the brake."""
     logs = [heyoka.expression(f"u{i}") for i in range(len(system.states))]
     params = [heyoka.par[i] for i in range(len(system.params))]
     namespace = {name: getattr(heyoka, name) for name in FUNCTIONS}
@@ -80,7 +76,8 @@ def _equations(system: System) -> list[tuple[Any, Any]]:
     return [*zip(logs, slopes), (heyoka.expression("brake"), brake)]
 
 
-def _options(system: System) -> dict[str, bool]:
+def options(system: System) -> dict[str, bool]:
+    """How heyoka is to compile the system."""
     return {
         "fast_math": True,
         "force_avx512": True,  # only where the chip has it
@@ -91,26 +88,8 @@ def _options(system: System) -> dict[str, bool]:
 @lru_cache(maxsize=64)
 def _single(system: System) -> tuple[Any, threading.Lock]:
     state = np.zeros(len(system.states) + 1)
-    integrator = heyoka.taylor_adaptive(_equations(system), state, tol=1e-14, **_options(system))
+    integrator = heyoka.taylor_adaptive(equations(system), state, tol=1e-14, **options(system))
     return integrator, threading.Lock()
-
-
-@lru_cache(maxsize=64)
-def _batch(system: System) -> tuple[Any, threading.local]:
-    state = np.zeros((len(system.states) + 1, BATCH))
-    integrator = heyoka.taylor_adaptive_batch(
-        _equations(system), state, tol=1e-12, **_options(system)
-    )
-    return integrator, threading.local()
-
-
-def _own_batch(system: System) -> Any:
-    """This thread's copy of the batch integrator."""
-    with _COMPILING:  # or every thread would compile a new model for itself
-        original, own = _batch(system)
-    if not hasattr(own, "integrator"):
-        own.integrator = copy.copy(original)
-    return own.integrator
 
 
 def advance(job: Job) -> Stretch | None:
@@ -156,35 +135,3 @@ def _is_stiff(integrator: Any, end: float) -> bool:
         integrator.step()
         moved = max(moved, np.abs(integrator.state[:-1] - before).max())
     return moved < 1e-3 and end - integrator.time > 10 * FIRST_STEPS * integrator.last_h
-
-
-def integrate_many(system: System, x: Array, p: Array, times: Array) -> Array:
-    """Populations[species, case, time] for times[case, time]; NaN for a case left unfinished."""
-    cases, samples = times.shape
-    batches = -(-cases // BATCH)
-
-    def batched(rows: Array) -> Array:
-        padded = np.pad(rows, [(0, 0), (0, batches * BATCH - cases)], mode="edge")
-        return padded.reshape(len(rows), batches, BATCH).swapaxes(0, 1).copy()
-
-    integrator = _own_batch(system)
-    state, pars, clock = integrator.state, integrator.pars, integrator.time
-    starts = batched(np.log(np.vstack([x, np.ones(cases)])))
-    grids = batched(times.T)
-    logs = np.empty((batches, samples, *state.shape))
-    reached = np.empty((batches, BATCH))
-    for i, (start, values, ends) in enumerate(
-        zip(starts, batched(p[: len(pars)]), grids[:, 0].tolist())
-    ):
-        integrator.set_time(0.0)
-        state[:], pars[:] = start, values
-        integrator.propagate_until(ends, max_steps=MAX_BATCH_STEPS)
-        logs[i] = state
-        if samples > 1 and clock.tolist() == ends:
-            integrator.set_time(ends)
-            logs[i] = integrator.propagate_grid(grids[i], max_steps=MAX_BATCH_STEPS)[1]
-        reached[i] = clock
-    # One failing case stops its whole batch short.
-    logs[(reached != grids[:, -1]).any(axis=1)] = np.nan
-    logs = logs.transpose(2, 0, 3, 1).reshape(len(state), -1, samples)[:-1, :cases]
-    return np.exp(np.where(logs < CEILING, logs, np.nan))

@@ -16,6 +16,7 @@ Values = Mapping[Any, Any]
 
 MAX_POPULATIONS = 50
 MAX_TIMES = 10_000_000
+MAX_BYTES = 2 * 10**9  # of a result
 OUTPUT_TIMES = 1001
 
 

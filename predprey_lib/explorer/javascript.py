@@ -7,7 +7,7 @@ from sympy.printing.codeprinter import PrintMethodNotImplementedError
 from sympy.printing.jscode import JavascriptCodePrinter
 
 from ..analysis.newton import magnitude
-from ..equations.delays import Delays
+from ..delay.systems import Delays
 from ..equations.safe_forms import derivative, tamed
 from ..equations.system import System
 

@@ -84,8 +84,8 @@ def describe(
     """All that the browser knows of an explorer, ready for JSON."""
     inputs.name_of(view, VIEWS, "view")
     # With a delay, runs follow one system, and equilibria belong to another.
-    delays = model.delays
-    system, steady = (delays.system, delays.steady) if delays else (model.system, model.system)
+    delays, steady = model.delays, model.steady
+    system = delays.system if delays else steady
     forced = len(system.states) > len(model.states)
     if view == "trace-determinant" and (
         model.discrete or len(model.states) != 2 or forced or delays

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import engines
+from .. import simulation
 from ..equations.inputs import Array
 from ..model import Model
 from ..results import SimulationError
@@ -64,7 +64,7 @@ class Problem:
         steps = (5000 + 500 * len(times)) * (1 if tolerance > 1e-9 else 10)
         try:
             if np.isfinite(x + p).all():
-                run = engines.run(
+                run = simulation.run(
                     self.system, self.model.discrete, start, p, times, None, tolerance, steps
                 )
                 return run[0][: len(x)]

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 from numpy.typing import NDArray
-from tqdm.auto import tqdm
 
 from ..equations.inputs import Array
+from ..progress import progress_bar
 from .problem import ZERO, Problem
 
 Misfit = Callable[[Array], Array]
@@ -176,7 +176,7 @@ def search(problem: Problem, tries: int) -> Array:
         cases = _special_cases(problem) if problem.parameters <= MOST_FOR_SPECIAL_CASES else []
         cases = [(np.zeros(count), np.ones(count, bool)), *cases][: max(tries, 2)]
         fits = []
-        with tqdm(total=len(cases) * (tries + 2), unit="fit", delay=3, leave=False) as bar:
+        with progress_bar(len(cases) * (tries + 2), "fit") as bar:
             for case, moving in cases:
                 own = []
                 for found in _rough_fits(problem, case, moving, tries):

@@ -25,7 +25,7 @@ def pytest_addoption(parser):
 
 
 def pytest_xdist_auto_num_workers():
-    from predprey_lib.engines.cores import usable_cores
+    from predprey_lib.sweeps.cores import usable_cores
 
     return min(usable_cores(), MOST_WORKERS)
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from predprey_lib.engines import cores
+from predprey_lib.sweeps import cores
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from scipy.special import lambertw
 
 import predprey_lib as pp
 from predprey_lib import past
-from predprey_lib.engines import delay
+from predprey_lib.delay import history
 
 x, y, r, tau, t = sp.symbols("x y r tau t")
 HUTCHINSON = pp.Flow({x: r * x * (1 - past(x, tau))})
@@ -130,7 +130,7 @@ def test_runs_that_cannot_go_on(monkeypatch):
     assert caught.value.time == pytest.approx(1)
     with pytest.raises(pp.SimulationError, match="undefined at t = 2"):
         pp.Flow({x: 1, y: sp.sqrt(1 - past(x, 1))}).simulate({}, {x: 0, y: 1}, 5)
-    monkeypatch.setattr(delay, "MAX_STEPS", 50)
+    monkeypatch.setattr(history, "MAX_STEPS", 50)
     with pytest.raises(pp.SimulationError, match="limit"):
         HUTCHINSON.simulate({r: 2, tau: 1}, {x: 0.5}, 50)
 

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.ndimage import correlate1d
 
 import predprey_lib as pp
-from predprey_lib.engines import diffusion
+from predprey_lib.space import diffusion
 
 u, v, t = sp.symbols("u v t")
 SEGEL = pp.Flow({u: u * (1 + u / 2) - u * v, v: u * v - v**2})

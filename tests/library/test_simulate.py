@@ -41,7 +41,8 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 import predprey_lib as pp
-from predprey_lib.engines import stepwise, stretch
+from predprey_lib.engines import stretch
+from predprey_lib.events import stepwise
 
 
 @pytest.fixture(params=pp.available_engines())

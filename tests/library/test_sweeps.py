@@ -32,7 +32,8 @@ from models import (
 from numpy.testing import assert_allclose
 
 import predprey_lib as pp
-from predprey_lib.engines import dop853, journey
+from predprey_lib import simulation
+from predprey_lib.sweeps import dop853
 
 pytestmark = pytest.mark.parametrize("engine", pp.available_engines())
 LOGISTIC = pp.Flow({x: r * x * (1 - x / K)})
@@ -77,7 +78,7 @@ def test_extinction_in_some_runs(engine):
 
 def test_empty_stages_fill_up_together(engine, monkeypatch):
     # Each stage feeds the next, so the n-th holds the n-th term of a Poisson distribution.
-    monkeypatch.delattr(journey, "follow")
+    monkeypatch.delattr(simulation, "follow")
     model = pp.Flow({x: -r * x, y: r * (x - y), z: r * (y - z), w: r * (z - w)})
     rates, start = np.geomspace(0.01, 5, 40), {x: 1, y: 0, z: 0, w: 0}
     end = model.sweep({r: rates}, start, 0, engine, samples=4)
@@ -88,7 +89,7 @@ def test_empty_stages_fill_up_together(engine, monkeypatch):
 
 def test_an_empty_population_is_stocked_or_stays_dead(engine, monkeypatch):
     # y rises as 2t, but that comes too late for an x that was drained at the start.
-    monkeypatch.delattr(journey, "follow")
+    monkeypatch.delattr(simulation, "follow")
     inflow = np.linspace(-1, 1, 60)
     end = pp.Flow({x: h + y, y: 2}).sweep({h: inflow}, {x: 0, y: 0}, 3, engine)
     assert_allclose(end[x], np.where(inflow > 0, 3 * inflow + 9, 0), rtol=1e-9)
@@ -110,7 +111,7 @@ def test_blow_up_in_some_runs(engine):
 
 def test_blow_ups_are_settled_together(engine, monkeypatch):
     # With equal starts x = y, so x' = x(1 + (k - 1)x), which blows up by t = 3 if k > 1.0524.
-    monkeypatch.delattr(journey, "follow")
+    monkeypatch.delattr(simulation, "follow")
     model = pp.Flow({x: x * (1 - x + k * y), y: y * (1 - y + k * x)})
     aid = np.linspace(0.01, 3, 300)
     exact = 1 / (aid * np.exp(-3) + 1 - aid)
@@ -139,7 +140,7 @@ def test_an_interrupt_stops_the_runs(engine, monkeypatch):
             time.sleep(0.01)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(journey, "follow", slow_run)
+    monkeypatch.setattr(simulation, "follow", slow_run)
     monkeypatch.setattr(Future, "result", interrupt)
     with pytest.raises(KeyboardInterrupt):
         pp.Flow({x: sp.Max(h, x)}).sweep({h: np.arange(1, 9)}, {x: 1}, 1, engine)

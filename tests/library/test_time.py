@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 import predprey_lib as pp
-from predprey_lib.engines import stepwise
+from predprey_lib.events import stepwise
 
 t = sp.Symbol("t")
 FISHERY = {x: 2 * x * (1 - x) - 0.3 * (1 + sp.sin(2 * sp.pi * t))}

@@ -14,11 +14,12 @@ import sympy as sp
 import traitlets
 
 import predprey_lib as pp
-from predprey_lib.equations import grids, inputs
+from predprey_lib.equations import inputs
 from predprey_lib.equations.inputs import Values
 from predprey_lib.explorer import assets, javascript
 from predprey_lib.explorer.still import data_url
 from predprey_lib.results import Named
+from predprey_lib.space import grids
 
 from . import still
 from .still import plot_map

@@ -12,13 +12,13 @@ import scipy
 import sympy as sp
 
 from ..equations.abrupt_changes import jumps
-from ..equations.inputs import Array
+from ..equations.inputs import MAX_BYTES, Array
 from ..equations.system import TRACE, System, compiled, without_traces
+from ..progress import progress_bar
 from ..results import BlowUpError, SimulationError, undefined_at
 
 TOLERANCE = 1e-5
 ORDER = 5
-MAX_BYTES = 2 * 10**9
 MAX_STEPS = 100_000
 
 
@@ -130,12 +130,7 @@ def spread_out(
     frames = np.repeat(start[:, None], len(times), axis=1)
     if len(system.states) > len(start):  # the time is one more grid, which stays put
         start, diffusion = np.concatenate([start, 0 * start[:1]]), [*diffusion, 0]
-
-    from tqdm.auto import tqdm  # not before now: in a notebook it loads the widgets
-
-    quiet = {} if progress else {"disable": True}  # otherwise TQDM_DISABLE has its say
-    bar = tqdm(total=100, unit="%", delay=3, leave=False, **quiet)
-    with bar, np.errstate(all="ignore"):
+    with progress_bar(100, "%", progress) as bar, np.errstate(all="ignore"):
         mixing = np.c_[diffusion] / widths / widths
         for steps, (t, u) in enumerate(_march(system, np.array(p), start, mixing, times)):
             if t == times[done]:

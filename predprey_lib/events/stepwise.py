@@ -15,14 +15,14 @@ import numpy as np
 import scipy
 import sympy as sp
 
+from ..engines.coordinates import Printer, brake, coordinates, ripple
+from ..engines.lsoda import BRAKE_TOLERANCE, GLANCE, Drowned, Stalled, Watch, tolerances
+from ..engines.stretch import Job, Stretch
 from ..equations.inputs import Array
 from ..equations.safe_forms import RAMP, mix
 from ..equations.system import LARGEST_LOG, MODULES, TRACE, VAST, System, vectorise, without_traces
 from ..results import BlowUpError, SimulationError, listed
-from .coordinates import Printer, brake, coordinates, ripple
-from .lsoda import BRAKE_TOLERANCE, GLANCE, Drowned, Stalled, Watch, tolerances
 from .sliding import Switching
-from .stretch import Job, Stretch
 
 RADAU_TOLERANCE = 1e-11
 MAX_RESTARTS = 200
@@ -35,12 +35,17 @@ ROUGH_STEPS = 100  # enough to get past a jump
 
 
 def advance(job: Job) -> Stretch:
-    """The job, as far as its end or the first death.
+    """The job, as far as its end or the first death."""
+    return finish(Stepper(job))
+
+
+def finish(run: "Stepper") -> Stretch:
+    """Step to the end or the first death, or raise the error that says why that cannot be done.
 
     Near a singularity the steps get too short to add to the time, and the solver stalls. It is
     then started again with its clock at zero, where floats lie closer together.
     """
-    run = _Run(job)
+    job = run.job
     stalls, before_instant = 0, job.x.max()
     for restarts in range(MAX_RESTARTS):
         run.began = run.time
@@ -92,7 +97,7 @@ def _functions(system: System) -> tuple[Callable[..., Any], ...]:
     )
 
 
-class _Run:
+class Stepper:
     """A job in progress: `u` is its state at `time`, and `done` of its `rows` are filled."""
 
     def __init__(self, job: Job) -> None:
@@ -125,10 +130,7 @@ class _Run:
     # What the solver integrates.
 
     def recall(self, t: float, u: Array) -> Array:
-        """Return u, after setting any lagged populations, which are the last parameters."""
-        if history := self.job.history:
-            now = self.job.now + self.began + t
-            self.p[-len(history.lags) :] = history.lagged(now, self.positive(u))
+        """Return u, with the parameters set for the solver's time t. Only a delay changes them."""
         return u
 
     def rates(self, x: Array, p: Array) -> Any:
@@ -152,11 +154,13 @@ class _Run:
             rates = self.rates(self.positive(u), self.p)
         return rates if self.all_logs else without_traces(rates)
 
+    def waves(self, u: Array) -> float:
+        """The part of the brake's rate that keeps the solver from leaping a landmark."""
+        return self._ripple(self.positive(u), self.p) if self.system.landmarks else 0
+
     def braked_slope(self, t: float, u: Array) -> list[float]:
         u = self.recall(t, u[:-1])
-        waves = self._ripple(self.positive(u), self.p) if self.system.landmarks else 0
-        if history := self.job.history:  # a recovery must not be leapt when it comes round again
-            waves += brake(np.log(self.p[-len(history.lags) :]))
+        waves = self.waves(u)
         waves = waves / self.job.times[-1] if math.isfinite(waves) else 0
         return [*self.slope(u), brake(u[self.log]) + waves]
 
@@ -239,10 +243,7 @@ class _Run:
         return t, u, crossed & (margins <= max(margins[crossed].min(), 0))
 
     def remember(self, solver: Any) -> None:
-        """Add the last step to the history, if there is a delay."""
-        if self.job.history:
-            polynomial, origin = solver.dense_output(), self.job.now + self.began
-            self.job.history.add(self.now, lambda t: self.positive(polynomial(t - origin)[:-1]))
+        """Called after each step. Only a run with a delay has any use for its past."""
 
     def until_event(self, share: float) -> tuple[float, np.ndarray]:
         """Step until the end, a death or a stall. Return the time taken, and who died."""

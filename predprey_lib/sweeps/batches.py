@@ -6,11 +6,13 @@ from types import ModuleType
 
 import numpy as np
 
-from ..equations import timetable
+from .. import simulation
+from ..engines import taylor
 from ..equations.inputs import Array
 from ..equations.system import System
+from ..events import timetable
 from ..results import SimulationError
-from . import dop853, journey, taylor
+from . import dop853, taylor_batches
 
 Indices = np.ndarray
 Done = Callable[[int], None]  # told how many more runs have finished; it may raise, to stop them
@@ -25,7 +27,9 @@ def run(model: System, x: Array, p: Array, times: Array, fast: bool, done: Done)
     done(len(times) - len(left))
     for i in left:
         try:
-            out[:, i] = journey.follow(model, x[:, i].tolist(), p[:, i].tolist(), times[i], fast)[0]
+            out[:, i] = simulation.follow(
+                model, x[:, i].tolist(), p[:, i].tolist(), times[i], fast
+            )[0]
         except SimulationError:
             out[:, i] = np.nan
         done(1)
@@ -67,7 +71,7 @@ def _as_arrays(
         waiting, positive = ~seeds[at].all(axis=0), (seeds[at] > 0).all(axis=0)
         alone, cases, smooth = cases[waiting], cases[~waiting & ~positive], cases[positive]
         if smooth.size and fast and taylor.accepts(system):
-            smooth = attempt(taylor, system, alive, smooth)
+            smooth = attempt(taylor_batches, system, alive, smooth)
         cases = np.append(cases, smooth)
         if cases.size > dop853.HANDFUL and dop853.tableau():
             cases = attempt(dop853, system, alive, cases)

@@ -6,24 +6,17 @@ switch left in it, so an integrator steps straight to the next and never has to 
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from .inputs import Array
-from .safe_forms import derivative, with_floor
-from .system import System, vectorise
+from ..engines.stretch import Piece
+from ..equations.inputs import Array
+from ..equations.safe_forms import derivative, with_floor
+from ..equations.system import System, vectorise
 
 MAX_SWITCHES = 100_000
-
-
-class Piece(NamedTuple):
-    """The equations and parameters that hold until the time `end`."""
-
-    system: System
-    p: Sequence[float]
-    end: float
 
 
 def pieces(system: System, x: Sequence[float], p: Sequence[float], end: float) -> list[Piece]:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from . import inputs
-from .inputs import Array, Values
+from ..equations import inputs
+from ..equations.inputs import Array, Values
 
 MAX_CELLS = 1024**2
 FRAMES = 51

@@ -1,4 +1,8 @@
-"""Run a model for whole arrays of parameters and starts, on every core."""
+"""Run a model for whole arrays of parameters and starts, on every core.
+
+The runs are dealt out in chunks, one to a thread. A chunk of a map goes to `maps`. One of a flow
+goes to `batches`, which shares it between `taylor_batches`, `dop853` and single runs.
+"""
 
 import math
 import threading
@@ -7,12 +11,14 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import numpy as np
 
-from ..equations.inputs import Array
+from ..engines import taylor
+from ..equations.inputs import MAX_BYTES, Array
 from ..equations.system import System
-from . import batches, generations, taylor
+from ..progress import progress_bar
+from . import batches, maps
 from .cores import usable_cores
+from .taylor_batches import BATCH
 
-MAX_BYTES = 2 * 10**9
 TAYLOR_CHUNK = 4096
 ARRAY_CHUNK = 20_000  # on shorter arrays, numpy's threads only take turns
 
@@ -46,14 +52,10 @@ def sweep(
         )
     size, cores = ARRAY_CHUNK, usable_cores()
     if fast and taylor.accepts(model) and not discrete:
-        size = min(TAYLOR_CHUNK, max(4 * taylor.BATCH, math.ceil(cases / cores)))
-    size = max(taylor.BATCH, min(size, 2_000_000 // (len(starts) * len(offsets))))
+        size = min(TAYLOR_CHUNK, max(4 * BATCH, math.ceil(cases / cores)))
+    size = max(BATCH, min(size, 2_000_000 // (len(starts) * len(offsets))))
     out = np.empty((len(starts), cases, len(offsets)))
-
-    from tqdm.auto import tqdm  # not before now: in a notebook it loads the widgets
-
-    quiet = {} if progress else {"disable": True}  # otherwise TQDM_DISABLE has its say
-    bar = tqdm(total=cases, unit="run", delay=3, leave=False, **quiet)
+    bar = progress_bar(cases, "run", progress)
     counting, stopped = threading.Lock(), threading.Event()
 
     def done(runs: int) -> None:
@@ -67,7 +69,7 @@ def sweep(
         values = np.array([np.broadcast_to(a, shape).flat[part] for a in inputs])
         x, p, times = values[: len(starts)], values[len(starts) : -1], values[-1, :, None] + offsets
         if discrete:
-            out[:, part] = generations.iterate_many(model, x, p, times)
+            out[:, part] = maps.iterate_many(model, x, p, times)
             done(len(times))
         else:
             out[:, part] = batches.run(model, x, p, times, fast, done)

@@ -1,25 +1,59 @@
-"""One run of a flow from start to end, each stretch by the fastest engine that can finish it."""
+"""One run from start to end, each stretch of it by the fastest engine that can finish it.
+
+A smooth run is a single stretch, and needs only `engines`. Otherwise a stretch ends at a timed
+switch or at a death, after which the equations are different; `events` finds those.
+"""
 
 import threading
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 
-from ..equations import timetable
-from ..equations.inputs import Array
-from ..equations.system import System
-from . import lsoda, stepwise, taylor
-from .delay import History
-from .stretch import Job, Pace, Stretch
+from .engines import generations, lsoda, taylor, tries_heyoka
+from .engines.stretch import Job, Pace, Piece, Stretch
+from .equations.inputs import Array
+from .equations.system import System
 
+# The populations (rows) at the times (columns), when each extinct one died, and the engine used.
+Outcome = tuple[Array, dict[int, float], str]
 # Warning filters are shared between threads, so one run at a time may change them.
 _ONE_AT_A_TIME = threading.Lock()
 
 
+def run(
+    model: System,
+    discrete: bool,
+    x: list[float],
+    p: list[float],
+    times: Array,
+    engine: str | None,
+    tolerance: float | None = None,
+    max_steps: int | None = None,
+) -> Outcome:
+    """Run a map or a flow. A caller in a hurry may loosen the tolerance and limit the steps."""
+    fast = tries_heyoka(engine)
+    if discrete:
+        return *generations.iterate(model, x, p, times), "iteration"
+    return follow(model, x, p, times, fast, tolerance, max_steps)
+
+
+def _pieces(model: System, start: list[float], p: list[float], end: float) -> list[Piece]:
+    """The run, cut at each switch that depends on time alone."""
+    if model.clock is None or not model.has_switches:
+        return [Piece(model, p, end)]
+    from .events import timetable
+
+    return timetable.pieces(model, start, p, end)
+
+
 def _portable(job: Job) -> Stretch:
-    # scipy's warnings are replaced by the diagnoses in `stepwise`.
-    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
-        return (None if job.history else lsoda.advance(job)) or stepwise.advance(job)
+    """LSODA in one call if nothing happens on the way, and otherwise one step at a time."""
+    if stretch := lsoda.advance(job):
+        return stretch
+    from .events import stepwise
+
+    return stepwise.advance(job)
 
 
 @np.errstate(all="ignore")
@@ -31,16 +65,13 @@ def follow(
     fast: bool,
     tolerance: float | None = None,
     max_steps: int | None = None,
-    history: History | None = None,
-) -> tuple[Array, dict[int, float], str]:
-    """The populations (rows) at the times (columns), the extinctions, and the engine used.
-
-    A stretch ends at a timed switch or at a death, after which the equations are different.
-    """
+    portable: Callable[[Job], Stretch] = _portable,
+) -> Outcome:
+    """Run a flow: by heyoka if `fast`, until it gives up on a stretch, and then by `portable`."""
     rows, extinct = np.zeros((len(start), len(times))), dict[int, float]()
     x, now, done = np.array(start), 0.0, int(times[0] == 0)
     logs, pace = np.log(x), Pace(times[-1], model.operations, max_steps)
-    pieces = timetable.pieces(model, start, p, times[-1])
+    pieces = _pieces(model, start, p, times[-1])
     fast = fast and len({piece.system for piece in pieces}) <= taylor.MOST_SYSTEMS
     for piece in pieces:
         while now < piece.end:
@@ -57,13 +88,13 @@ def follow(
             if due == done or times[due - 1] < piece.end:
                 stops = np.append(stops, piece.end - now)
             own = alive if len(alive) < len(x) else slice(None)  # a slice is much quicker
-            if history:
-                history.alive = alive
             state = x[own].copy(), logs[own].copy()
-            job = Job(system, *state, list(piece.p), stops, now, pace, tolerance, history)
+            job = Job(system, alive, *state, list(piece.p), stops, now, pace, tolerance)
             stretch = taylor.advance(job) if fast and taylor.accepts(system) else None
             if stretch is None:
-                fast, stretch = False, _portable(job)
+                # scipy's warnings are replaced by the diagnoses in `events.stepwise`.
+                with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
+                    fast, stretch = False, portable(job)
             reached = min(due, done + stretch.rows.shape[1])
             rows[own, done:reached] = stretch.rows[:, : reached - done]
             x[own], logs[own] = stretch.x, stretch.logs

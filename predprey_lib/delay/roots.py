@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..equations.delays import Delays
+from ..analysis import bifurcations, equilibria, newton
 from ..equations.inputs import Array
 from ..results import Equilibria
-from . import bifurcations, equilibria, newton
+from .systems import Delays
 
 SHOWN = 6  # roots listed at least, where there are so many
 NODES = (24, 48, 96, 192, 384)

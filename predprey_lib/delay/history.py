@@ -1,17 +1,22 @@
-"""The past of a run with delays, read from the steps that the solver has already taken.
+"""Run a model with delays, reading its past from the steps that the solver has already taken.
 
-To the solver, each lagged population is one more parameter. `stepwise` looks its value up here
-before every slope, and adds each step that it finishes.
+To the solver, each lagged population is one more parameter. Its value is looked up before every
+slope, in the polynomial of the step that covered that earlier time.
 """
 
 import bisect
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from ..equations.delays import Delays
+from .. import simulation
+from ..engines.coordinates import brake
+from ..engines.stretch import Job, Stretch
 from ..equations.inputs import Array
 from ..equations.system import TRACE
+from ..events import stepwise
+from .systems import Delays
 
 TOLERANCE = 1e-12
 MAX_STEPS = 300_000  # each is kept in memory
@@ -48,3 +53,35 @@ class History:
         x = np.zeros(self._size)
         x[alive] = living
         return x
+
+
+class _DelayedStepper(stepwise.Stepper):
+    """A run whose last parameters are lagged populations."""
+
+    def __init__(self, job: Job, history: History) -> None:
+        super().__init__(job)
+        self.history, self.lagged = history, slice(-len(history.lags), None)
+        history.alive = job.alive
+
+    def recall(self, t: float, u: Array) -> Array:
+        self.p[self.lagged] = self.history.lagged(self.job.now + self.began + t, self.positive(u))
+        return u
+
+    def waves(self, u: Array) -> float:
+        # A recovery must not be leapt when it comes round again.
+        return super().waves(u) + brake(np.log(self.p[self.lagged]))
+
+    def remember(self, solver: Any) -> None:
+        polynomial, origin = solver.dense_output(), self.job.now + self.began
+        self.history.add(self.now, lambda t: self.positive(polynomial(t - origin)[:-1]))
+
+
+def run(delays: Delays, x: list[float], p: list[float], times: Array) -> simulation.Outcome:
+    """Like `simulation.run`, always step by step on the portable engine."""
+    history, steps = History(delays, x, p), stepwise.COST * MAX_STEPS
+
+    def advance(job: Job) -> Stretch:
+        return stepwise.finish(_DelayedStepper(job, history))
+
+    values = p + history.lagged(0, np.array(x))
+    return simulation.follow(delays.system, x, values, times, False, TOLERANCE, steps, advance)

@@ -1,0 +1,1 @@
+"""Models that use `past`: `systems` rewrites them, `history` runs them, `roots` analyses them."""

@@ -90,7 +90,7 @@ def plot_bifurcations(
         "neutral": [],
     }
     p = model.parameter_values(named)
-    for face, roots in bifurcations.branches(system, model.discrete, p, index, grid):
+    for face, roots in bifurcations.branches(system, p, index, grid):
         x, columns = face.states(roots), roots[len(face.alive) :]
         matrices = np.nan_to_num(system.evaluate_jacobian(x, columns), posinf=1e9, neginf=-1e9)
         worst = growth(np.linalg.eigvals(matrices), model.discrete).max(axis=1)
@@ -127,7 +127,7 @@ def _onward(model: Model, params: Values, x: Array, times: np.ndarray) -> Array:
     """Further samples, at these times after the states x. The clock runs on from where it was."""
     p = [np.asarray(params[name], float) for name in model.parameter_names]
     fast = engines.tries_heyoka(None)
-    return sweeps.sweep(model.system, model.discrete, list(x), p, np.zeros(()), times, fast, False)
+    return sweeps.sweep(model.system, list(x), p, np.zeros(()), times, fast, False)
 
 
 def _peaks(model: Model, params: Values, x: Array, row: int, spacing: float) -> tuple[Array, Array]:

@@ -84,7 +84,7 @@ class Model:
         rates = [standard(rate.xreplace(safe)) for rate in moving.values()]
         ticking = [i for i, (x, rate) in enumerate(moving.items()) if rate == self._tick(x)]
         clocks = [i for i in ticking if any(r.has(states[i]) for r in rates[:i] + rates[i + 1 :])]
-        written = System(states, params, rates, clocks[-1] if clocks else None)
+        written = System(states, params, rates, clocks[-1] if clocks else None, self.discrete)
         self.delays: Delays | None = None
         if sp.Tuple(*rates).has(past):
             from .delay import systems
@@ -239,7 +239,7 @@ class Model:
 
             engines.tries_heyoka(engine)  # a delay cannot use it, but a wrong name is still wrong
             return self.make_run(times, *history.run(self.delays, x, p, times))
-        outcome = simulation.run(self.system, self.discrete, x, p, times, engine)
+        outcome = simulation.run(self.system, x, p, times, engine)
         return self.make_run(times, *outcome)
 
     def equilibria(self, params: Values, feasible: bool = True) -> Equilibria:
@@ -273,7 +273,7 @@ class Model:
         from .delay import roots
 
         p = self.parameter_values(params)
-        found = equilibria.find(self.steady, self.discrete, p, self.states, feasible)
+        found = equilibria.find(self.steady, p, self.states, feasible)
         return roots.with_delay(found, self.delays, p) if self.delays else found
 
     def bifurcations(self, params: Values, vary: Key, between: tuple[float, float]) -> Bifurcations:
@@ -306,7 +306,7 @@ class Model:
         points: Any = (
             roots.find(self.delays, p, index, low, high)
             if self.delays
-            else bifurcations.find(self.system, self.discrete, p, index, low, high)
+            else bifurcations.find(self.system, p, index, low, high)
         )
         return Bifurcations(
             Bifurcation(kind, name, value, Named(zip(self.state_names, x.tolist())), *rest)
@@ -354,7 +354,7 @@ class Model:
         for times in (end, offsets):
             inputs.check_times(times, self.discrete)
         fast = engines.tries_heyoka(engine)
-        rows = sweeps.sweep(self.system, self.discrete, x, p, end, offsets, fast, progress)
+        rows = sweeps.sweep(self.system, x, p, end, offsets, fast, progress)
         return Sweep(Named(zip(self.state_names, rows if samples else rows[..., 0])))
 
     def diffuse(
@@ -402,9 +402,7 @@ class Model:
         from .analysis.lyapunov import lyapunov
 
         p, x = self.parameter_values(params), self.initial_state(start)
-        return lyapunov(
-            self.system, self.discrete, self.state_names, x, p, self._duration(t), engine
-        )
+        return lyapunov(self.system, self.state_names, x, p, self._duration(t), engine)
 
     def period(self, params: Values, start: Values, t: float, engine: str | None = None) -> float:
         """The period of the cycle that the run is on at time `t`.
@@ -419,7 +417,7 @@ class Model:
         from .analysis.period import period
 
         p, x = self.parameter_values(params), self.initial_state(start)
-        return period(self.system, self.discrete, x, p, self._duration(t), engine)
+        return period(self.system, x, p, self._duration(t), engine)
 
     def _duration(self, t: float) -> float:
         end = inputs.number(t, "t")

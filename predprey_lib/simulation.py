@@ -23,7 +23,6 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def run(
     model: System,
-    discrete: bool,
     x: list[float],
     p: list[float],
     times: Array,
@@ -33,7 +32,7 @@ def run(
 ) -> Outcome:
     """Run a map or a flow. A caller in a hurry may loosen the tolerance and limit the steps."""
     fast = tries_heyoka(engine)
-    if discrete:
+    if model.discrete:
         return *generations.iterate(model, x, p, times), "iteration"
     return follow(model, x, p, times, fast, tolerance, max_steps)
 

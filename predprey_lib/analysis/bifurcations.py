@@ -30,11 +30,11 @@ def _grid(p: list[float], vary: int, values: Array | list[float]) -> Array:
 
 
 def branches(
-    system: System, discrete: bool, p: list[float], vary: int, values: Array
+    system: System, p: list[float], vary: int, values: Array
 ) -> Iterator[tuple[newton.Face, Array]]:
     """Each face with its feasible equilibria, as columns, at each value of one parameter."""
     grid = _grid(p, vary, values)
-    for face in newton.faces(system, discrete):
+    for face in newton.faces(system):
         n = len(face.alive)
         roots = face.roots(grid, 8 + 8 * n)
         if roots.shape[1] > 12 * len(values):  # a continuum has no isolated branch to follow
@@ -89,8 +89,8 @@ def _turns(spectra: np.ndarray, discrete: bool) -> bool:
 class _Hunt:
     """The search on one face. Points are columns of living populations, then parameters."""
 
-    def __init__(self, face: newton.Face, discrete: bool, vary: int, unit: float) -> None:
-        self.face, self.discrete, self.unit = face, discrete, unit
+    def __init__(self, face: newton.Face, vary: int, unit: float) -> None:
+        self.face, self.discrete, self.unit = face, face.system.discrete, unit
         self.n = len(face.alive)
         self.row = self.n + vary
         self.free = [*range(self.n), self.row]
@@ -190,11 +190,11 @@ class _Hunt:
 
 
 def _on_grid(
-    system: System, discrete: bool, p: list[float], vary: int, values: Array, unit: float
+    system: System, p: list[float], vary: int, values: Array, unit: float
 ) -> Iterator[Point]:
     """The bifurcations that Newton's method reaches from the equilibria at these values."""
-    for face, seeds in branches(system, discrete, p, vary, values):
-        hunt = _Hunt(face, discrete, vary, unit)
+    for face, seeds in branches(system, p, vary, values):
+        hunt = _Hunt(face, vary, unit)
         if not face.alive:  # with an inflow, the empty state rests only between the grid's values
             seeds = _grid(p, vary, values)
         for kind, test in hunt.tests():
@@ -209,24 +209,22 @@ def _on_grid(
                     yield float(z[hunt.row, 0]), name, face.states(z)[:, 0], roots
 
 
-def _on_one_side(
-    system: System, discrete: bool, p: list[float], vary: int, low: float, high: float
-) -> list[Point]:
+def _on_one_side(system: System, p: list[float], vary: int, low: float, high: float) -> list[Point]:
     """The bifurcations in a range that leaves out zero, each to the same relative accuracy."""
     values = np.linspace(low, high, GRID)
     if not 0.1 < high / low < 10:
         values = np.union1d(values, np.geomspace(low, high, GRID // 2))
-    points = list(_on_grid(system, discrete, p, vary, values, 0))
+    points = list(_on_grid(system, p, vary, values, 0))
     if points:  # a branch too brief for the grid usually begins at a bifurcation: look again there
         offsets = np.outer([-1, 1], np.geomspace(1e-5, 0.1, 7))
         near = np.ravel([value * (1 + offsets) for value, *_ in points])
         values = np.union1d(np.clip(near, low, high), [low, high])
-        points += _on_grid(system, discrete, p, vary, values, 0)
+        points += _on_grid(system, p, vary, values, 0)
     return points
 
 
 def find(
-    system: System, discrete: bool, p: list[float], vary: int, low: float, high: float
+    system: System, p: list[float], vary: int, low: float, high: float
 ) -> list[tuple[float, str, Array, Array, str | None]]:
     """Each bifurcation's parameter value, kind, populations, eigenvalues and direction."""
     newton.check_size(system, MOST_POPULATIONS, "Bifurcations")
@@ -236,9 +234,9 @@ def find(
             unit = 0.01 * (high - low)
             sides = [(low, -AS_GOOD_AS_ZERO * unit), (AS_GOOD_AS_ZERO * unit, high)]
             values = np.unique(np.clip(unit * np.sinh(np.linspace(-5, 5, 21)), low, high))
-            points = [at for at in _on_grid(system, discrete, p, vary, values, unit) if at[0] == 0]
+            points = [at for at in _on_grid(system, p, vary, values, unit) if at[0] == 0]
         for start, end in sides:
-            points += _on_one_side(system, discrete, p, vary, start, end) if start < end else []
+            points += _on_one_side(system, p, vary, start, end) if start < end else []
     found: list[Point] = []
     for value, name, x, roots in points:
         if not any(
@@ -249,6 +247,6 @@ def find(
         ):
             found.append((value, name, x, roots))
     return [
-        (value, name, x, roots, direction(system, discrete, name, x, _grid(p, vary, [value])[:, 0]))
+        (value, name, x, roots, direction(system, name, x, _grid(p, vary, [value])[:, 0]))
         for value, name, x, roots in sorted(found, key=lambda point: point[0])
     ]

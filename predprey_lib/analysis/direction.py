@@ -34,7 +34,7 @@ def _derivatives(system: System, order: int) -> Callable[..., Array]:
     return vectorise(entries, system.states, system.params)
 
 
-def _cubic_terms(system: System, discrete: bool, x: Array, p: Array, near: complex) -> np.ndarray:
+def _cubic_terms(system: System, x: Array, p: Array, near: complex) -> np.ndarray:
     """The three terms whose sum's real part is the growth of a swing, over its size cubed."""
     n, jacobian = len(x), system.evaluate_jacobian(x, p)
     second = _derivatives(system, 2)(x, p).reshape(n, n, n)
@@ -48,30 +48,30 @@ def _cubic_terms(system: System, discrete: bool, x: Array, p: Array, near: compl
         return np.einsum("jki,j,k", second, u, v)
 
     # The quadratic terms shift the swing's centre and add an overtone, and both act back on it.
-    still, doubled = (1, root**2) if discrete else (0, 2 * root)
+    still, doubled = (1, root**2) if system.discrete else (0, 2 * root)
     shift = np.linalg.solve(still * np.eye(n) - jacobian, quadratic(q, q.conj()))
     overtone = np.linalg.solve(doubled * np.eye(n) - jacobian, quadratic(q, q))
     cubic = np.einsum("jkli,j,k,l", third, q, q, q.conj())
     terms = np.array([cubic, 2 * quadratic(q, shift), quadratic(q.conj(), overtone)])
-    return terms @ left / (q @ left) / (root if discrete else 1)
+    return terms @ left / (q @ left) / (root if system.discrete else 1)
 
 
-def _neutral_roots(system: System, discrete: bool, x: Array, p: Array) -> np.ndarray:
+def _neutral_roots(system: System, x: Array, p: Array) -> np.ndarray:
     """The eigenvalues on the boundary of stability."""
     roots = np.linalg.eigvals(system.evaluate_jacobian(x, p))
     rounding = 1e-7 * np.abs(roots) + 1e-13 * np.abs(roots).max()
-    return roots[np.abs(growth(roots, discrete)) <= rounding]
+    return roots[np.abs(growth(roots, system.discrete)) <= rounding]
 
 
-def direction(system: System, discrete: bool, kind: str, x: Array, p: Array) -> str | None:
+def direction(system: System, kind: str, x: Array, p: Array) -> str | None:
     """Whether the point is supercritical or subcritical; None if the cubic term cannot decide."""
     if kind not in CRITICAL:
         return None
     # A swing that leaves the absent populations at zero does not depend on their equations.
     living, alive = system.living(x.tolist(), p.tolist())
-    if alive and len(_neutral_roots(living, discrete, x[alive], p)) >= CRITICAL[kind]:
+    if alive and len(_neutral_roots(living, x[alive], p)) >= CRITICAL[kind]:
         system, x = living, x[alive]
-    neutral = _neutral_roots(system, discrete, x, p)
+    neutral = _neutral_roots(system, x, p)
     if len(neutral) != CRITICAL[kind]:
         return None  # two bifurcations at once
     root = neutral[0]
@@ -80,7 +80,7 @@ def direction(system: System, discrete: bool, kind: str, x: Array, p: Array) -> 
     # The sign counts only if it survives rounding, and a nudge to any population or parameter.
     here, n = np.append(x, p), len(x)
     nudges = DOUBT * np.vstack([0 * here, np.diag(here), -np.diag(here)])
-    terms = np.array([_cubic_terms(system, discrete, z[:n], z[n:], root) for z in here + nudges])
+    terms = np.array([_cubic_terms(system, z[:n], z[n:], root) for z in here + nudges])
     values = terms.sum(axis=1).real
     if not abs(values[0]) > 5 * np.ptp(values) + DOUBT * np.abs(terms[0]).sum():
         return None

@@ -55,9 +55,7 @@ def _eigenvalues(matrix: mpmath.matrix) -> list[Any]:
             return mpmath.eig(matrix)[0]
 
 
-def _exactly(
-    system: System, discrete: bool, p: list[float], symbols: Sequence[sp.Symbol]
-) -> Equilibria | None:
+def _exactly(system: System, p: list[float], symbols: Sequence[sp.Symbol]) -> Equilibria | None:
     """The equilibria of a rational model; None for any other."""
     values = dict(zip(system.params, map(exact_roots.exact, p)))
 
@@ -75,7 +73,7 @@ def _exactly(
     if not all(rate.is_rational_function(*system.states) for rate in rates):
         return None
     bottoms = [power.base for power in rates.atoms(sp.Pow) if power.exp < 0]
-    change = rates - sp.Matrix(system.states) if discrete else rates
+    change = rates - sp.Matrix(system.states) if system.discrete else rates
     solutions, complete = exact_roots.solve(list(change), system.states, bottoms)
     jacobian, found = rates.jacobian(system.states), Equilibria()
     found.complete = complete
@@ -84,16 +82,14 @@ def _exactly(
         with mpmath.workdps(exact_roots.DIGITS):
             roots = _eigenvalues(mpmath.matrix(matrix.tolist()))
             noise = 1e-24 * float(max(map(abs, roots))) + 1e-35
-            eigenvalues, kind, stable = classify(roots, discrete, noise)
+            eigenvalues, kind, stable = classify(roots, system.discrete, noise)
         state = Named({s.name: float(x) for s, x in zip(symbols, point)})
         sides = tuple(sp.sympify(side.xreplace(dict(zip(system.states, symbols)))) for side in line)
         found.append(Equilibrium(state, eigenvalues, LINE if line else kind, stable, sides))
     return found
 
 
-def _linearise(
-    system: System, discrete: bool, blur: Array, p: list[float]
-) -> tuple[np.ndarray, str, bool | None]:
+def _linearise(system: System, blur: Array, p: list[float]) -> tuple[np.ndarray, str, bool | None]:
     x = blur.mean(axis=1)
     # Looking from all sides gives the limit of x log x on an axis, and exposes a kink.
     nudges = 1e-8 * np.hstack([np.eye(len(x)), -np.eye(len(x))])
@@ -107,7 +103,7 @@ def _linearise(
     around = np.vstack([around, system.evaluate_jacobian(np.where(blur == 0, 1e-100, blur), p)])
     # Each root is no surer than its change under the nudges, which is large at a double root.
     drift = np.abs(np.sort(np.abs(np.linalg.eigvals(around))) - np.abs(roots)).max(axis=0)
-    return classify(roots, discrete, 10 * drift + 1e-12 * np.abs(roots).max() + 1e-30)
+    return classify(roots, system.discrete, 10 * drift + 1e-12 * np.abs(roots).max() + 1e-30)
 
 
 def _distance_from_one(e: Equilibrium) -> float:
@@ -115,18 +111,18 @@ def _distance_from_one(e: Equilibrium) -> float:
 
 
 def _numerically(
-    system: System, discrete: bool, p: list[float], symbols: Sequence[sp.Symbol], feasible: bool
+    system: System, p: list[float], symbols: Sequence[sp.Symbol], feasible: bool
 ) -> Equilibria:
     found = Equilibria()
     found.complete = False
     denominators = vectorise(system.denominators, system.states, system.params)
-    for face in newton.faces(system, discrete):
+    for face in newton.faces(system):
         roots = face.roots(np.array(p).reshape(-1, 1), 1500, signed=not feasible)
         points = []
         for blur in map(face.states, face.blurs(roots)):
             x = blur.mean(axis=1)
             state = Named({s.name: float(value) for s, value in zip(symbols, x)})
-            point = Equilibrium(state, *_linearise(system, discrete, blur, p))
+            point = Equilibrium(state, *_linearise(system, blur, p))
             # Where two equilibria cross on a boundary, only rounding keeps a copy off it.
             earlier = np.reshape([list(e.state.values()) for e in found], (-1, len(x))).T
             copy = point.kind == "non-hyperbolic" and newton.close(earlier, x[:, None]).any()
@@ -142,18 +138,18 @@ def _numerically(
 
 
 def find(
-    system: System, discrete: bool, p: list[float], symbols: Sequence[sp.Symbol], feasible: bool
+    system: System, p: list[float], symbols: Sequence[sp.Symbol], feasible: bool
 ) -> Equilibria:
     """Exact algebra where it applies and finishes in time, a numerical search otherwise."""
     newton.check_size(system, MOST_POPULATIONS, "Equilibria")
     precision = mpmath.mp.prec
     try:
         with exact_roots.time_limit(ALGEBRA_SECONDS):
-            found = _exactly(system, discrete, p, symbols)
+            found = _exactly(system, p, symbols)
     except exact_roots.OutOfTime:
         found, mpmath.mp.prec = None, precision
     if found is None:
-        found = _numerically(system, discrete, p, symbols, feasible)
+        found = _numerically(system, p, symbols, feasible)
     kept = [e for e in found if not feasible or min(e.state.values()) >= 0]
     found[:] = sorted(kept, key=lambda e: tuple(e.state.values()))
     return found

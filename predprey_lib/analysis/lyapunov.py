@@ -19,19 +19,13 @@ GAUSS_POINTS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 
 
 def lyapunov(
-    system: System,
-    discrete: bool,
-    names: list[str],
-    x: list[float],
-    p: list[float],
-    t: float,
-    engine: str | None,
+    system: System, names: list[str], x: list[float], p: list[float], t: float, engine: str | None
 ) -> float:
     """The exponent of the run from x. A clock is left out: it is never disturbed."""
-    free = [i for i in range(len(x)) if i not in system.drivers(discrete)]
+    free = [i for i in range(len(x)) if i not in system.drivers()]
 
     def simulate(times: Array) -> Array:
-        rows, extinct, _ = simulation.run(system, discrete, x, p, times, engine)
+        rows, extinct, _ = simulation.run(system, x, p, times, engine)
         for i, when in extinct.items():
             raise ValueError(
                 f"'{names[i]}' is driven to zero at t = {when:.6g}, where the model "
@@ -54,7 +48,7 @@ def lyapunov(
         direction, total, done = np.eye(len(free)), 0.0, 0
         for counted, stage in enumerate(np.split(states, [settled], axis=1)):
             for part in jacobians(stage):
-                steps = part if discrete else _magnus(part, lengths[done : done + len(part)])
+                steps = part if system.discrete else _magnus(part, lengths[done : done + len(part)])
                 direction, size = _product(np.concatenate([direction[None], steps]))
                 total, done = total + size if counted else 0, done + len(part)
                 if size == -np.inf and not counted:
@@ -62,7 +56,7 @@ def lyapunov(
                     direction = np.eye(len(free))
         return float(total / lengths[settled:].sum())
 
-    if discrete:
+    if system.discrete:
         return growth(simulate(np.arange(t)), np.ones(int(t)))
     pieces = timetable.pieces(system, x, p, t)
     if any(piece.system.has_jumps for piece in pieces):

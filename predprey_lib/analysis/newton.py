@@ -42,16 +42,11 @@ def imbalance(residuals: Array, sizes: Array, slopes: Array) -> Array:
 class Face:
     """The states in which some populations are zero and the rest, `alive`, are not."""
 
-    def __init__(self, system: System, discrete: bool, alive: tuple[int, ...]) -> None:
+    def __init__(self, system: System, alive: tuple[int, ...]) -> None:
         self.system, self.alive = system, list(alive)
         absent = [x for i, x in enumerate(system.states) if i not in alive]
-        # Dividing out a population's own factor keeps its face apart from its neighbours.
-        rates = [
-            rate - (0 if not discrete else 1 if system.invariant[i] else x)
-            for i, (x, rate) in enumerate(zip(system.states, system.working_rates))
-            if i in alive or not system.invariant[i]
-        ]
-        self.equations = [at_zero(rate, absent) for rate in rates]
+        needed = [i for i, stays in enumerate(system.invariant) if i in alive or not stays]
+        self.equations = [at_zero(system.balances[i], absent) for i in needed]
         self.unknowns = [system.states[i] for i in alive]
         self.symbols = [*self.unknowns, *system.params]
         self._values = vectorise([*self.equations, *map(magnitude, self.equations)], self.symbols)
@@ -130,11 +125,11 @@ def check_size(system: System, most: int, what: str) -> None:
 
 
 @lru_cache(maxsize=64)
-def faces(system: System, discrete: bool) -> list[Face]:
+def faces(system: System) -> list[Face]:
     """A face for every choice of which populations are present."""
     indices = range(len(system.states))
     choices = (itertools.combinations(indices, size) for size in range(len(indices) + 1))
-    return [Face(system, discrete, alive) for alive in itertools.chain(*choices)]
+    return [Face(system, alive) for alive in itertools.chain(*choices)]
 
 
 def with_test(problem: Problem, test: Test, free: list[int], scale: Test) -> Problem:

@@ -49,15 +49,15 @@ def _crossings(simulate: Simulate, times: Array, x: Array, i: int) -> tuple[Arra
 
 
 def period(
-    system: System, discrete: bool, start: list[float], p: list[float], t: float, engine: str | None
+    system: System, start: list[float], p: list[float], t: float, engine: str | None
 ) -> float:
     """The time between the run's last state and its previous visit to that state."""
 
     def simulate(x: Array, times: Array) -> Array:
-        return simulation.run(system, discrete, list(x), p, times, engine)[0]
+        return simulation.run(system, list(x), p, times, engine)[0]
 
     unsettled = f"The run has not settled on a cycle by t = {t:g}: "
-    times = np.arange(t + 1) if discrete else np.linspace(0, t, 50_001)
+    times = np.arange(t + 1) if system.discrete else np.linspace(0, t, 50_001)
     x = simulate(np.array(start), times)
     logs = np.log(x + 1e-300)
     earlier, last = np.array_split(logs[:, len(times) // 2 :], 2, axis=1)
@@ -65,12 +65,12 @@ def period(
     fading = last.max(axis=1, initial=-np.inf) < np.minimum(
         logs.max(axis=1) - 20, earlier.max(axis=1) - 1
     )
-    present, clocks = ~fading & (x[:, -1] > 0), system.drivers(discrete)
+    present, clocks = ~fading & (x[:, -1] > 0), system.drivers()
     present[clocks] = False
     swings = np.where(present, np.ptp(last, axis=1), 0)
     if (swing := swings.max()) < 1e-7:
         raise ValueError(unsettled + "it is at rest, at an equilibrium or extinct.")
-    if discrete:
+    if system.discrete:
         visits, states = times, logs[present].T
     else:
         visits, states = _crossings(simulate, times, x, int(swings.argmax()))
@@ -89,6 +89,6 @@ def period(
         lag = len(states) - 1 - same
         route = max(lag, len(states) // 4) if clocks else lag
         repeats = np.abs(states[lag:] - states[:-lag])[-route:].max() < 1e-5 * swing
-        if repeats and (turns := _shortest_repeat(states, lag)) > discrete:
+        if repeats and (turns := _shortest_repeat(states, lag)) > system.discrete:
             return float((visits[-1] - visits[same]) * turns / lag)
     raise ValueError(unsettled + "it may need longer, be spiralling in, or be chaotic.")

@@ -128,7 +128,7 @@ def _neutral(delays: Delays, face: newton.Face, free: list[int], unit: float) ->
 def _hopf(delays: Delays, p: list[float], vary: int, values: Array) -> Iterator[tuple[float, Any]]:
     """The value and populations at which each pair of roots crosses the imaginary axis."""
     low, high, unit = values[0], values[-1], 1e-3 * np.abs(values[values != 0]).min()
-    for face, points in bifurcations.branches(delays.steady, False, p, vary, values):
+    for face, points in bifurcations.branches(delays.steady, p, vary, values):
         n = len(face.alive)
         seeds = [
             [*point, root.imag]
@@ -162,7 +162,7 @@ def find(delays: Delays, p: list[float], vary: int, low: float, high: float) -> 
     values = np.union1d(values, low + (high - low) * np.geomspace(1e-5, 0.1, GRID // 4))
     delays.lengths(np.transpose([at(value) for value in values]))
     # A root passes through zero wherever it would without the delay, since exp(0) = 1.
-    steady = bifurcations.find(delays.steady, False, p, vary, low, high)
+    steady = bifurcations.find(delays.steady, p, vary, low, high)
     points = [(value, kind, x) for value, kind, x, *_ in steady if kind != "hopf"]
     with np.errstate(all="ignore"):
         points += [(value, "hopf", x) for value, x in _hopf(delays, p, vary, values)]

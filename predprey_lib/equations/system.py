@@ -82,9 +82,11 @@ class System:
         params: Sequence[sp.Symbol],
         rates: Sequence[sp.Expr],
         clock: int | None = None,
+        discrete: bool = False,
     ) -> None:
         self.states, self.params, self.rates = tuple(states), tuple(params), tuple(rates)
         self.clock = clock  # which of the states counts the time, if any rate depends on it
+        self.discrete = discrete  # for a map, whose "rates" are the next generation
         self._restrictions: dict[tuple[frozenset[int], frozenset[int]], System] = {}
 
     @cached_property
@@ -176,6 +178,14 @@ class System:
         )
 
     @cached_property
+    def balances(self) -> tuple[sp.Expr, ...]:
+        """What is zero where a population is steady, without the root at its own absence."""
+        return tuple(
+            rate - (0 if not self.discrete else 1 if log else x)
+            for x, rate, log in zip(self.states, self.working_rates, self.invariant)
+        )
+
+    @cached_property
     def ramped_rates(self) -> tuple[sp.Expr, ...]:
         """The working rates without jumps."""
         return tuple(ramp(rate, self.states) for rate in self.working_rates)
@@ -238,12 +248,13 @@ class System:
         """Whether any rate still depends on the clock."""
         return self.clock is not None and sp.Tuple(*self.rates).has(self.states[self.clock])
 
-    def drivers(self, discrete: bool) -> list[int]:
+    def drivers(self) -> list[int]:
         """The states that advance steadily and force the others: a clock, or a season's phase."""
         return [
             i
             for i, (x, rate) in enumerate(zip(self.states, self.rates))
-            if (advance := rate - x if discrete else rate) != 0 and not advance.has(*self.states)
+            if (advance := rate - x if self.discrete else rate) != 0
+            and not advance.has(*self.states)
             if sp.Tuple(*self.rates[:i], *self.rates[i + 1 :]).has(x)
         ]
 
@@ -259,7 +270,9 @@ class System:
             rates = [at_zero(sp.sympify(self.rates[i].xreplace(unused)), gone) for i in alive]
             states = [self.states[i] for i in alive]
             clock = alive.index(self.clock) if self.clock in alive else None
-            self._restrictions[dead, zeros] = System(states, self.params, rates, clock)
+            self._restrictions[dead, zeros] = System(
+                states, self.params, rates, clock, self.discrete
+            )
         return self._restrictions[dead, zeros]
 
     def living(

@@ -64,14 +64,10 @@ def expression(value: Any) -> str:
         ) from None
 
 
-def functions(system: System, discrete: bool) -> dict[str, list[str]]:
+def functions(system: System) -> dict[str, list[str]]:
     """The lists of expressions that place and classify equilibria; matrices go row after row."""
-    # A balance is zero where its population is present and steady. With the denominators
-    # cleared it has no poles to lead Newton's method astray.
-    balances = [
-        (rate - ((1 if logged else x) if discrete else 0)).as_numer_denom()[0]
-        for x, rate, logged in zip(system.states, system.working_rates, system.invariant)
-    ]
+    # With its denominators cleared, a balance has no poles to lead Newton's method astray.
+    balances = [balance.as_numer_denom()[0] for balance in system.balances]
     lists = {
         "rates": system.accurate_rates,
         "denominators": system.denominators,

@@ -133,5 +133,5 @@ def describe(
         "values": values,
         "presets": [{"name": name, "values": preset} for name, preset in named.items()],
         "equations": [str(rate) for rate in system.rates[: len(model.states)]],
-        "code": javascript.functions(steady, model.discrete) | javascript.motion(system, delays),
+        "code": javascript.functions(steady) | javascript.motion(system, delays),
     }

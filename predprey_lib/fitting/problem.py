@@ -64,9 +64,7 @@ class Problem:
         steps = (5000 + 500 * len(times)) * (1 if tolerance > 1e-9 else 10)
         try:
             if np.isfinite(x + p).all():
-                run = simulation.run(
-                    self.system, self.model.discrete, start, p, times, None, tolerance, steps
-                )
+                run = simulation.run(self.system, start, p, times, None, tolerance, steps)
                 return run[0][: len(x)]
         except SimulationError:
             pass

@@ -25,7 +25,6 @@ ARRAY_CHUNK = 20_000  # on shorter arrays, numpy's threads only take turns
 
 def sweep(
     model: System,
-    discrete: bool,
     starts: list[Array],
     params: list[Array],
     end: Array,
@@ -51,7 +50,7 @@ def sweep(
             f"and the limit is {MAX_BYTES / 1e9:g} GB. Use a coarser grid, or sweep in parts."
         )
     size, cores = ARRAY_CHUNK, usable_cores()
-    if fast and taylor.accepts(model) and not discrete:
+    if fast and taylor.accepts(model) and not model.discrete:
         size = min(TAYLOR_CHUNK, max(4 * BATCH, math.ceil(cases / cores)))
     size = max(BATCH, min(size, 2_000_000 // (len(starts) * len(offsets))))
     out = np.empty((len(starts), cases, len(offsets)))
@@ -68,7 +67,7 @@ def sweep(
         part = slice(first, first + size)
         values = np.array([np.broadcast_to(a, shape).flat[part] for a in inputs])
         x, p, times = values[: len(starts)], values[len(starts) : -1], values[-1, :, None] + offsets
-        if discrete:
+        if model.discrete:
             out[:, part] = maps.iterate_many(model, x, p, times)
             done(len(times))
         else:

@@ -194,8 +194,8 @@ def test_a_chain_of_four_is_solved_exactly():
         w: third * w - 0.002 * w - 0.001 * w**2,
     }
     model = pp.Flow(rates)
-    other = equilibria._numerically(model.system, False, [], model.states, True)
-    exact = equilibria._exactly(model.system, False, [], model.states)
+    other = equilibria._numerically(model.system, [], model.states, True)
+    exact = equilibria._exactly(model.system, [], model.states)
     assert exact.complete
     assert_allclose(sorted(p for p in points(exact) if min(p) >= 0), sorted(points(other)))
 

@@ -43,7 +43,7 @@ def test_residuals_and_eigenvalues(seed):
 
 def test_search_against_algebra(seed):
     model, _, _ = random_chain(seed)
-    searched = equilibria._numerically(model.system, False, [], model.states, True)
+    searched = equilibria._numerically(model.system, [], model.states, True)
     searched.sort(key=lambda e: np.round(list(e.state.values()), 8).tolist())
     exact = model.equilibria({})
     assert [e.kind for e in searched] == [e.kind for e in exact]

@@ -1,7 +1,7 @@
-"""One run from start to end, each stretch of it by the fastest engine that can finish it.
+"""One run from start to end: by heyoka until it gives up, and then by the portable engine.
 
-A smooth run is a single stretch, and needs only `engines`. Otherwise a stretch ends at a timed
-switch or at a death, after which the equations are different; `events` finds those.
+An uneventful run needs only `engines`. Otherwise the equations change on the way, and `events`
+finds when: timed switches cut the run into pieces, and deaths cut a piece into stretches.
 """
 
 import threading
@@ -80,9 +80,10 @@ def follow(
             if not alive:
                 now, done = piece.end, due
                 break
-            if model.clock is not None:
+            if model.clock is not None:  # the time, carried as one more population
                 x[model.clock] = start[model.clock] + now
                 logs[model.clock] = np.log(x[model.clock])
+            # The engine reports at the times that are due, and at the end of the piece.
             stops = times[done:due] - now
             if due == done or times[due - 1] < piece.end:
                 stops = np.append(stops, piece.end - now)

@@ -55,12 +55,12 @@ def _march(
     times = np.append(step * np.arange(steps), end)
     system = model.system
     evaluate = system.evaluate_per_capita if rule is symplectic_step else system.evaluate
-    rows, alive = [x], (x > 0) | ~np.array(system.invariant)
+    rows, alive = [x], (x > 0) | ~np.array(system.invariant)  # invariant: zero stays zero
     extinct: dict[int, float] = {}
 
     def rates(x: Array) -> Array:
         values = evaluate(x, p)
-        if np.isnan(values).any():  # a stage has overshot zero, where a root has no value
+        if np.isnan(values).any():  # a trial point is below zero, where sqrt has no value
             values = without_traces(evaluate(np.maximum(x, TRACE), p))
             if np.isnan(values[alive]).any() and np.abs(x).max() < 1e30:  # and not by overflow
                 raise undefined_at(now)
@@ -102,8 +102,8 @@ def rk4(model: Model, params: Values, start: Values, t: float, step: float) -> R
 def symplectic(model: Model, params: Values, start: Values, t: float, step: float) -> Run:
     """Like `euler`, by the Störmer-Verlet method in log coordinates, of order 2.
 
-    It keeps closed orbits closed. It needs two populations, each with a per-capita rate that
-    depends only on the other, as in the Lotka-Volterra model.
+    With a short enough step it keeps closed orbits closed. It needs two populations, each with a
+    per-capita rate that depends only on the other, as in the Lotka-Volterra model.
 
     >>> x, y = sp.symbols("x y")
     >>> model = pp.Flow({x: x - x*y, y: x*y - y})

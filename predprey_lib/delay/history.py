@@ -1,7 +1,8 @@
 """Run a model with delays, reading its past from the steps that the solver has already taken.
 
 To the solver, each lagged population is one more parameter. Its value is looked up before every
-slope, in the polynomial of the step that covered that earlier time.
+slope, in the step that covered that earlier time (see `events.stepwise`). Before time 0, each
+population stands at its start.
 """
 
 import bisect

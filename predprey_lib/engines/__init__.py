@@ -1,7 +1,7 @@
 """The integrators of a single run, and which of them this machine has.
 
-A flow goes to `taylor` or to `lsoda`, and a map to `generations`. `stretch` says what a flow's
-engine is given and what it gives back, and `coordinates` prepares the equations for LSODA.
+A flow goes to `taylor`, the fast engine, which needs the optional package heyoka; or to `lsoda`,
+the portable engine, which needs only scipy. A map goes to `generations`.
 """
 
 import os

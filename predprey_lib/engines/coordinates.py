@@ -2,6 +2,9 @@
 
 If u = log x then u' = x'/x, the per-capita rate. An error in u is a relative error in x, so a
 population of 1e-40 keeps as many digits as one of 1, and it can never go negative.
+
+The brake is an extra variable on which nothing depends. The solver must keep its error small
+too, so it takes short steps wherever the brake's rate bends.
 """
 
 import math
@@ -24,10 +27,10 @@ UNUSUAL = (ArithmeticError, ValueError, TypeError, NameError, NotImplementedErro
 
 
 def brake(logs: Iterable[Any]) -> Any:
-    """The rate of an extra, unused variable that keeps the solver's steps short enough.
+    """The brake's rate, from the populations' logarithms.
 
     A very rare population's logarithm is a straight line to all orders, so a solver would leap
-    over its recovery in one step. This rate is curved on the way up, and rules the leap out.
+    over its recovery in one step. This rate bends on the way up, near exp(-20), and rules that out.
     """
     return sum([20.0 * u / (400.0 + u**2) for u in logs])
 
@@ -35,7 +38,8 @@ def brake(logs: Iterable[Any]) -> Any:
 def ripple(system: System) -> sp.Expr:
     """A further rate for the brake, which the solver cannot follow if it leaps a landmark.
 
-    It is divided by the length of the run, so that the unit of time does not matter.
+    A landmark is a quantity that no step should change by much, such as the phase of a season.
+    The rate is divided by the length of the run, so that the unit of time does not matter.
     """
     return sp.Add(*(sp.sin(mark + k) / 10 for k, mark in enumerate(system.landmarks)))
 
@@ -135,7 +139,7 @@ class Coordinates:
         return vectorise(self._derivatives, self.system.states, self.system.params)
 
     def jacobian(self, u: Array, p: Any) -> Array:
-        """The exact derivatives of the rates of u and the brake.
+        """The exact derivatives of the rates of u. The brake's row is left at zero.
 
         LSODA's own estimate nudges each variable in proportion to its size. That is pure noise
         at u = 0, and scaled models rest there, at x = 1, all the time.

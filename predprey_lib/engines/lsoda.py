@@ -1,10 +1,13 @@
-"""The portable engine: scipy's LSODA, with its whole loop in compiled code.
+"""The portable engine: scipy's LSODA, asked for the whole run in one call.
 
 Where Runge-Kutta takes several new slopes in each step, LSODA fits a polynomial to the slopes
-of the last few steps. If the run turns out stiff, with some change far faster than the rest,
-it turns implicit: it solves for the end of each step by Newton's method, using the Jacobian.
+of the last few steps, and integrates that over the next one.
 
-Anything unusual (a death, a blow-up, sliding along a threshold) is left to `stepwise`.
+A run is stiff if some change is far faster than the rest. For x' = -1000 x, Euler's method
+explodes unless h < 0.002, even once x has settled. Solving x_next = x + h f(x_next) for x_next,
+an implicit step, is safe for any h. LSODA turns to such steps by itself; they need the Jacobian.
+
+Anything unusual (a death, a blow-up, sliding along a threshold) is left to `events.stepwise`.
 """
 
 import numpy as np
@@ -17,7 +20,7 @@ from .coordinates import UNUSUAL, Coordinates, coordinates
 from .stretch import Job, Stretch
 
 # In a stiff run, rounding errors can drown a fine tolerance. Beside each tolerance stands the
-# most stiffness that it is tried on: the fastest rate times the length of the run.
+# most stiffness that it is tried on: minus the Jacobian's trace, times the length of the run.
 TOLERANCES = {3e-14: 1e6, 1e-12: 1e12, 1e-10: np.inf}
 BRAKE_TOLERANCE = 1e-9
 STEPS_WITH_JUMPS = 3000  # between two outputs; a run that slides along a jump would never finish
@@ -48,7 +51,7 @@ class Watch:
         if self._idle < 10 or self._end - t < 20_000 * step:
             return
         self._idle = 0
-        # What each of the run's natural motions does in one step.
+        # An eigenvalue times the step: its real part is growth in a step, and the other turning.
         motions = np.linalg.eigvals(self._variables.jacobian(u, self._p)) * (step or 1e-16 * t)
         # Steps far longer than the fastest decay are implicit, and only loosening can help them.
         if (-np.inf if can_loosen else -100) < motions.real.min() < -0.1:

@@ -28,6 +28,7 @@ class Pace:
         taken = self.steps - self._last_steps
         if taken < self._patience / 8 and self.steps < self.limit:
             return
+        # At the latest pace, the steps still needed are more than the steps still allowed.
         too_slow = (self.end - now) * taken > (now - self._last_time) * (self.limit - self.steps)
         speeding_up = now > 1.3 * self._last_time
         if self.steps >= self.limit or (
@@ -69,7 +70,7 @@ class Job(NamedTuple):
 class Stretch(NamedTuple):
     """How far an engine got: to the last of the job's times, or to a death."""
 
-    rows: Array  # the populations at each time that was reached, one to a row
+    rows: Array  # the populations (rows) at the times that were reached (columns)
     time: float
     x: Array
     logs: Array

@@ -61,8 +61,9 @@ def equations(system: System) -> list[tuple[Any, Any]]:
     logs = [heyoka.expression(f"u{i}") for i in range(len(system.states))]
     params = [heyoka.par[i] for i in range(len(system.params))]
     namespace = {name: getattr(heyoka, name) for name in FUNCTIONS}
-    # A Taylor series cannot feel a steep sigmoid coming, and would leap it. This ripple lets an
-    # exponent change by only about ten in a step, over the range in which exp is a number.
+    # A Taylor series cannot feel a steep S-shaped rise coming, and would leap it. This ripple lets
+    # an exponent z change by only about ten in a step: 150 atan(z/750) is about z/5 while exp(z)
+    # is a number, and then levels off.
     steep = abrupt_changes.exponents(sp.Tuple(*system.per_capita), system.states)
     ripple = sp.Add(*(sp.sin(150 * sp.atan(part / 750)) / 1000 for part in steep))
     symbols = sp.symbols(f"u:{len(logs)}")
@@ -70,9 +71,9 @@ def equations(system: System) -> list[tuple[Any, Any]]:
     rates = [_in_floats(rate) for rate in (*system.per_capita, ripple)]
     function = sp.lambdify([system.states, symbols, system.params], rates, [namespace, "math"])
     values = function([heyoka.exp(u) for u in logs], logs, params)
-    *slopes, steepness = (heyoka.expression(0.0) + value for value in values)
-    # The same job as coordinates.brake, done more cheaply: no step can reach far towards this pole.
-    brake = sum((0.5 / (CEILING - u) for u in logs), steepness)
+    *slopes, rippling = (heyoka.expression(0.0) + value for value in values)
+    # As in `coordinates`, but cheaper: no series can reach a point where this rate is infinite.
+    brake = sum((0.5 / (CEILING - u) for u in logs), rippling)
     return [*zip(logs, slopes), (heyoka.expression("brake"), brake)]
 
 

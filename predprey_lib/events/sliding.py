@@ -1,4 +1,9 @@
-"""Where a rate jumps, and how a run slides along the jump when both sides push it back."""
+"""Where a rate jumps, and how a run slides along the jump when both sides push it back.
+
+Suppose that fish are caught only while x > 1. Below 1 they increase, and above it they may fall,
+so the run stays at 1. Each jump is replaced by a very narrow ramp, to give the solver somewhere
+to land. From there the run follows a blend of the two sides' rates, until one stops pushing.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -15,7 +20,7 @@ from ..results import SimulationError, listed
 
 MAX_SWITCHES = 5000  # each takes one or two hundred steps
 MOST_STEPS_ON_A_RAMP = 500
-# Maps populations and parameters to a system's working rates.
+# Maps populations and parameters to the working rates: per capita for those held as logarithms.
 Rates = Callable[[Array, Array], Any]
 
 
@@ -27,12 +32,12 @@ class Straddle(NamedTuple):
     pushes: Array
 
     def blend(self, values: Array) -> Array:
-        """Filippov's rule: the mean of the two sides in which the pushes cancel."""
+        """Filippov's rule: weight each side by the other's push, so that the pushes cancel."""
         return self.pushes[::-1] @ values / self.pushes.sum()
 
 
 class Threshold:
-    """The states at which a relative `gap` is zero."""
+    """The states at which a relative `gap` is zero, such as (x - 1)/(x + 1) for x > 1."""
 
     def __init__(self, system: System, gap: sp.Expr) -> None:
         self._log = np.array(system.invariant)
@@ -44,7 +49,10 @@ class Threshold:
         return abs(self._gap(x, p)[0]) < 1.5 * RAMP
 
     def straddle(self, x: Array, p: Array, working_rates: Rates) -> Straddle:
-        """Look to either side of the ramp, moving each population in proportion to its size."""
+        """Look to either side of the ramp, moving each population in proportion to its size.
+
+        `normal` is the gradient of the gap, and a push is the speed at which the gap closes.
+        """
         (gap,), normal = self._gap(x, p), np.array(self._normal(x, p))
         tilt, sides = normal * x, np.array([-1, 1])
         states = x * (1 + np.outer(2 * RAMP * sides - gap, tilt / (tilt @ tilt)))

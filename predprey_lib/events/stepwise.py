@@ -1,8 +1,10 @@
 """LSODA one step at a time, for the runs in which something happens.
 
-After each step it looks for four events: a population reaching zero, one growing without bound,
-the run catching on a threshold, and the run leaving it. The solver's polynomial holds between
-the ends of a step, so a root finder can give the time of the event exactly.
+Each step also yields a polynomial, which gives the state at any time within it. So if a step
+takes a population through zero, makes one too large to hold, or frees the run from a threshold,
+a root finder can tell exactly when. Catching on a threshold is noticed at the end of a step.
+
+Where LSODA cannot cope, Radau takes over: a Runge-Kutta method whose every step is implicit.
 """
 
 import itertools
@@ -28,7 +30,7 @@ RADAU_TOLERANCE = 1e-11
 MAX_RESTARTS = 200
 COST = 10  # a step here takes as long as this many in compiled code
 RADAU_COST = 50
-# A plain population's error is held relative to its size, down to this share of the largest.
+# The `atol` of a population that is not held as a logarithm, as a share of the largest one.
 # Each stall, as when an inflow switches on, moves to the next.
 FLOORS = (1e-60, 1e-20, 1e-14, 1e-12)
 ROUGH_STEPS = 100  # enough to get past a jump
@@ -42,8 +44,9 @@ def advance(job: Job) -> Stretch:
 def finish(run: "Stepper") -> Stretch:
     """Step to the end or the first death, or raise the error that says why that cannot be done.
 
-    Near a singularity the steps get too short to add to the time, and the solver stalls. It is
-    then started again with its clock at zero, where floats lie closer together.
+    Where a rate becomes infinite, the steps get too short to add to the time, and the solver
+    stalls. It is started again with its clock at zero, where floats lie closer together. If time
+    still stands still, a growing population has blown up; otherwise the rates are undefined.
     """
     job = run.job
     stalls, before_instant = 0, job.x.max()
@@ -110,6 +113,8 @@ class Stepper:
         self.tolerances = tolerances(job)
         self.u, self.time = np.where(self.log, job.logs, job.x), 0.0
         self.began = 0.0  # the time at which the solver's clock read zero
+        # Near a jump, `atol` is loosened to its noise. A population too rare for that keeps the
+        # fine `atol`, except for a few rough steps whenever the solver fails with it.
         self.noise = np.zeros(len(job.x))  # the error that crossing a jump makes in each population
         self.rough_steps = 0  # how many more steps must put up with that error
         self.fine = np.zeros(len(job.x), bool)  # who was `below_noise` when the solver was made
@@ -206,7 +211,7 @@ class Stepper:
             else lambda t, u: self.variables.jacobian(u, self.p.tolist()),
         )
 
-    # The events. Each of these turns negative when its event has happened.
+    # The events. Each of the next three turns negative when its event has happened.
 
     def margin(self, u: Array) -> Array:
         """Negative for a population that has been pushed through zero, not merely rounded there."""
@@ -245,55 +250,66 @@ class Stepper:
     def remember(self, solver: Any) -> None:
         """Called after each step. Only a run with a delay has any use for its past."""
 
+    def take_step(self, solver: Any) -> tuple[float, np.ndarray | None, bool]:
+        """Move to the end of the solver's last step, or to the first event in it.
+
+        Returns the solver's time there, who died if anyone did, and whether sliding has ended.
+        """
+        t, u, died = solver.t, solver.y[:-1], None
+        if u.max() > LARGEST_LOG and self.headroom(u).min() < 0:
+            when = self.crossing(self.headroom, solver, t)
+            raise BlowUpError.at(self.job.now + self.began + when)
+        if released := bool(self.switching.held and self.grip(u).min() < 0):
+            t = self.crossing(self.grip, solver, t)
+            u = _within(solver, t)
+        if not self.all_logs and u.min() < 0 and self.margin(u).min() < 0:
+            t, u, died = self.first_death(solver, t, self.margin(u) < 0)
+        self.u, self.time = u, self.began + t
+        self.remember(solver)
+        return t, died, released
+
+    def report(self, solver: Any, t: float, times: Array) -> None:
+        """Fill in the populations at those of the times that the run has now passed."""
+        if t >= times[self.done]:
+            due = slice(self.done, int(np.searchsorted(times, t, side="right")))
+            self.rows[:, due] = self.variables.populations(_within(solver, times[due]))
+            self.done = due.stop
+
     def until_event(self, share: float) -> tuple[float, np.ndarray]:
         """Step until the end, a death or a stall. Return the time taken, and who died."""
-        began, times = self.began, self.job.times - self.began
-        floor, t = share * (self.x.max() or 1), 0.0
-        solver = self.solver(t, self.u, times[-1], floor)
-        died = np.zeros(len(self.u), bool)
-        watch = Watch(self.variables, self.job, times[-1])
+        times, floor, t = self.job.times - self.began, share * (self.x.max() or 1), 0.0
+        end = times[-1]
+        solver = self.solver(t, self.u, end, floor)
+        watch = Watch(self.variables, self.job, end)
         for steps in itertools.count(1):
             solver.step()
-            u = solver.y[:-1]
-            if solver.status == "failed" or solver.t == t or not np.isfinite(u.sum()):
+            if solver.status == "failed" or solver.t == t or not np.isfinite(solver.y[:-1].sum()):
                 if not self.fine.any():
                     break
                 self.rough_steps = ROUGH_STEPS
-                solver = self.solver(t, self.u, times[-1], floor)
+                solver = self.solver(t, self.u, end, floor)
                 continue
             self.rough_steps -= 1
-            t = solver.t
-            if u.max() > LARGEST_LOG and self.headroom(u).min() < 0:
-                raise BlowUpError.at(self.job.now + began + self.crossing(self.headroom, solver, t))
-            if released := self.switching.held and self.grip(u).min() < 0:
-                t = self.crossing(self.grip, solver, t)
-                u = _within(solver, t)
-            if dying := not self.all_logs and u.min() < 0 and self.margin(u).min() < 0:
-                t, u, died = self.first_death(solver, t, self.margin(u) < 0)
-            self.u, self.time = u, began + t
-            self.remember(solver)
-            if t >= times[self.done]:
-                due = slice(self.done, int(np.searchsorted(times, t, side="right")))
-                self.rows[:, due] = self.variables.populations(_within(solver, times[due]))
-                self.done = due.stop
-            if dying or self.done == len(times):
-                return t, died
+            t, died, released = self.take_step(solver)
+            self.report(solver, t, times)
+            if died is not None or self.done == len(times):
+                return t, np.zeros(len(self.u), bool) if died is None else died
             self.job.pace.count(RADAU_COST if self.by_radau else COST, self.now)
             try:
                 if steps % GLANCE == 0 and not self.by_radau:
                     watch.glance(t, solver.y, len(self.tolerances) > 1)
             except Drowned:
                 del self.tolerances[:1]
-                solver = self.solver(t, u, times[-1], floor)
+                solver = self.solver(t, self.u, end, floor)
             except Stalled:
                 break
             if released:
-                solver = self.solver(t, self.let_go(u), times[-1], floor)
+                solver = self.solver(t, self.let_go(self.u), end, floor)
             elif self.system.has_jumps and (
-                self.switching.changes_after(self.positive(u), self.now, times[-1] - t)
-                or (self.below_noise(u) != self.fine).any()
+                self.switching.changes_after(self.positive(self.u), self.now, end - t)
+                or (self.below_noise(self.u) != self.fine).any()
             ):
-                solver = self.solver(t, u, times[-1], floor)
+                solver = self.solver(t, self.u, end, floor)
         return t, self.system.vanishing(self.x, self.p, self.now)
 
 

@@ -34,11 +34,11 @@ def timetable(system: System) -> "Timetable | None":
     if system.clock is None or not system.has_switches:
         return None
     table = Timetable(system, system.clock)
-    return table if table.steps or table.conditions else None
+    return table if table.stairs or table.conditions else None
 
 
 class Timetable:
-    """A system's timed switches: `steps` are whole numbers, and `conditions` true or false."""
+    """A system's timed switches: `stairs`, such as floor(t/7), and `conditions`, such as t < 3."""
 
     def __init__(self, system: System, clock: int) -> None:
         self.system, self.clock = system, clock
@@ -54,10 +54,10 @@ class Timetable:
         )
         inner_first = dict.fromkeys(sp.postorder_traversal(self._rates))
         switches = [part for part in inner_first if timed(part, sp.floor, sp.ceiling, sp.Rel)]
-        self.steps = [part for part in switches if not isinstance(part, sp.Rel)]
+        self.stairs = [part for part in switches if not isinstance(part, sp.Rel)]
         self.conditions = [part for part in switches if isinstance(part, sp.Rel)]
         self.timing_params = [i for i, p in enumerate(system.params) if sp.Tuple(*switches).has(p)]
-        self.settings = vectorise([*self.steps, *self.conditions], [t], system.params)
+        self.settings = vectorise([*self.stairs, *self.conditions], [t], system.params)
         self.signals = [
             vectorise([signal], [t], system.params)
             for switch in switches
@@ -66,19 +66,20 @@ class Timetable:
         self._frozen: dict[tuple[bool, ...], System] = {}
 
     def frozen(self, truths: tuple[bool, ...]) -> System:
-        """The system with its conditions decided, and with each step as one more parameter."""
+        """The system with its conditions decided, and with each stair as one more parameter."""
         if truths not in self._frozen:
-            held = sp.symbols(f"q:{len(self.steps)}", real=True)
-            decided = dict(zip(self.conditions, map(sp.S, truths))) | dict(zip(self.steps, held))
+            held = sp.symbols(f"q:{len(self.stairs)}", real=True)
+            decided = dict(zip(self.conditions, map(sp.S, truths))) | dict(zip(self.stairs, held))
             states, params = self.system.states, self.system.params + held
             self._frozen[truths] = System(states, params, self._rates.xreplace(decided), self.clock)
         return self._frozen[truths]
 
 
 def _signals(switch: sp.Basic, t: sp.Symbol) -> list[sp.Basic]:
-    """The switch, after the signals that show where to look so that no brief one is missed.
+    """What to find the changes of, in order, ending with the switch itself.
 
-    They change sixteen times in each wave, and wherever the switch's input turns round.
+    Halving would miss a switch that turns on and off between two samples. So samples are first
+    added at each sixteenth of a wave, and wherever the switch's input turns round.
     """
     cause = switch.lhs - switch.rhs if isinstance(switch, sp.Rel) else switch.args[0]
     waves = sorted(cause.atoms(sp.sin, sp.cos, sp.tan), key=sp.count_ops)
@@ -111,7 +112,7 @@ def _too_many() -> ValueError:
 
 @lru_cache(maxsize=64)
 def _cut(table: Timetable, start: float, p: tuple[float, ...], end: float) -> list[Piece]:
-    """The pieces of a run whose clock starts at `start`, with the steps' values as parameters."""
+    """The pieces of a run whose clock starts at `start`, with the stairs' values as parameters."""
 
     def at(function: Callable[..., Array], times: Array) -> Any:
         return np.nan_to_num(function([start + times], p))
@@ -126,7 +127,7 @@ def _cut(table: Timetable, start: float, p: tuple[float, ...], end: float) -> li
     if len(cuts) > MAX_SWITCHES:
         raise _too_many()
     settings = at(table.settings, (np.append(0, cuts[:-1]) + cuts) / 2).T.tolist()
-    n = len(table.steps)
+    n = len(table.stairs)
     return [
         Piece(table.frozen(tuple(map(bool, setting[n:]))), setting[:n], cut)
         for setting, cut in zip(settings, cuts.tolist())

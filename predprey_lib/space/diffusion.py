@@ -1,7 +1,12 @@
 """Integrate a model on a line or a rectangle of equal cells, between which populations diffuse.
 
-A simple step lets each cell react by Euler's method, then diffuses backward in time, which is
-stable at any rate. Several runs of simple steps, extrapolated to a step of zero, make one step.
+A simple step lets each cell react by Euler's method, and then exchanges populations between
+neighbours; nothing crosses the edges. The exchange is implicit: it goes by the differences at the
+step's end, which must be solved for, and so it cannot overshoot however long the step.
+
+One real step is crossed five times: in 1, 2, 3, 4 and 5 simple steps. Their error is nearly in
+proportion to their length, so twice the second answer less the first cancels most of it. Each
+further answer cancels one more power of the length. This is Richardson's extrapolation.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,7 +28,10 @@ MAX_STEPS = 100_000
 
 
 def _along_rows(u: Array, amount: float) -> Array:
-    """Diffuse each row backward in time, by solving for the flows between neighbours."""
+    """Diffuse along each row, by solving for the flows F between neighbours.
+
+    They obey (2 + 1/amount) F[i] - F[i - 1] - F[i + 1] = u[i + 1] - u[i].
+    """
     n = u.shape[-1]
     if amount < 1e-300 or n == 1:
         return u
@@ -33,13 +41,13 @@ def _along_rows(u: Array, amount: float) -> Array:
 
 
 def _spreader(u: Array, amounts: Array) -> Callable[[Array], Array]:
-    """One backward step of diffusion for grids like u. `amounts` is D h / width**2 on each axis."""
+    """One implicit step of diffusion for grids like u. `amounts` is D h / width**2 on each axis."""
     if not amounts.any():
         return lambda v: v
     if u.min() <= 1e-7 * u.max():
         # The quicker way below would leave rounding errors in empty cells, and those would breed.
         return lambda v: _along_rows(_along_rows(v.T, amounts[0]).T, amounts[1])
-    # Cosines keep their shape as they diffuse, and only fade.
+    # dctn splits a grid into cosines, which keep their shape as they diffuse, and only fade.
     down, across = (
         4 * a * np.sin(np.arange(n) * np.pi / (2 * n)) ** 2 for a, n in zip(amounts, u.shape)
     )
@@ -64,6 +72,7 @@ def _step(rates: Callable[[Array], Any], mixing: Array, u: Array, h: float) -> t
     sizes = np.maximum(u, best).max(axis=(1, 2)) + 1e-300
     # A faint pattern is judged on its own scale, and not on that of the level beneath it.
     relief = np.maximum(np.ptp(u, axis=(1, 2)), np.ptp(best, axis=(1, 2))) + 1e-8 * sizes
+    # The mean level is held to a hundredth of the tolerance.
     error = np.max([np.abs(errors.mean(axis=1)) / sizes * 100, np.ptp(errors, axis=1) / relief])
     for grid in best:
         if grid.min() < 0:  # extrapolation undershot: mend that, and keep the total
@@ -107,7 +116,7 @@ def _march(system: System, p: Array, u: Array, mixing: Array, times: Array) -> I
                 raise BlowUpError.at(t) if u.max() > 1e6 * scale else undefined_at(t)
             if error <= 1 or step <= shortest:
                 t, u = goal if step == goal - t else t + step, new
-            if error > 1 or step == h:
+            if error > 1 or step == h:  # the error goes as h**ORDER, and 0.85 is for safety
                 h = max(step * np.clip(0.85 * (error + 1e-9) ** (-1 / ORDER), 0.1, 5), shortest)
             yield t, u
 
@@ -128,7 +137,7 @@ def spread_out(
     if len(widths) == 1:  # a line is a rectangle of one row
         start, widths = start[:, None], np.append(np.inf, widths)
     frames = np.repeat(start[:, None], len(times), axis=1)
-    if len(system.states) > len(start):  # the time is one more grid, which stays put
+    if len(system.states) > len(start):  # the time is one more grid, which does not diffuse
         start, diffusion = np.concatenate([start, 0 * start[:1]]), [*diffusion, 0]
     with progress_bar(100, "%", progress) as bar, np.errstate(all="ignore"):
         mixing = np.c_[diffusion] / widths / widths

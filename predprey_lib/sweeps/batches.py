@@ -65,14 +65,14 @@ def _as_arrays(
         if not alive:
             continue
         at = np.ix_(np.array(alive), cases)
-        if not x[alive, cases[0]].all():
+        if not x[alive, cases[0]].all():  # a zero has no logarithm, so give it a moment's inflow
             seeds[at] = system.seeded(x[at], p[:, cases], times[cases])
         # A population still at zero may appear later, which only a run on its own can follow.
         waiting, positive = ~seeds[at].all(axis=0), (seeds[at] > 0).all(axis=0)
-        alone, cases, smooth = cases[waiting], cases[~waiting & ~positive], cases[positive]
-        if smooth.size and fast and taylor.accepts(system):
-            smooth = attempt(taylor_batches, system, alive, smooth)
-        cases = np.append(cases, smooth)
+        alone, cases, filled = cases[waiting], cases[~waiting & ~positive], cases[positive]
+        if filled.size and fast and taylor.accepts(system):
+            filled = attempt(taylor_batches, system, alive, filled)
+        cases = np.append(cases, filled)
         if cases.size > dop853.HANDFUL and dop853.tableau():
             cases = attempt(dop853, system, alive, cases)
         left += [*cases, *alone]
@@ -84,7 +84,11 @@ def _as_arrays(
 def _piece_by_piece(
     model: System, x: Array, p: Array, times: Array, fast: bool, done: Done
 ) -> tuple[Array, Indices]:
-    """Like `_as_arrays`, for timed switches: every case takes its first piece, then its second."""
+    """Like `_as_arrays`, for timed switches.
+
+    Each case has a plan: its stops, at every switch and every output. All the cases go to their
+    first stop together, in groups that share the same equations, then to their second, and so on.
+    """
     out, x = np.repeat(x[..., None], times.shape[1], axis=2), x.copy()
     if len(times) <= dop853.HANDFUL:
         return out, np.arange(len(times))
@@ -100,7 +104,7 @@ def _piece_by_piece(
     fast = fast and len(systems) <= taylor.MOST_SYSTEMS
     alone, dead = np.zeros(len(times), bool), np.zeros(x.shape, bool)
     lengths, reached = np.zeros((2, len(times), 1))
-    held = np.zeros((len(table.steps), len(times)))
+    held = np.zeros((len(table.stairs), len(times)))
     for k in range(1, max(len(stops) for *_, stops in plans)):
         members = defaultdict(list)
         for cases, pieces, ends, stops in (plan for plan in plans if k < len(plan[-1])):
@@ -112,14 +116,13 @@ def _piece_by_piece(
             if not (cases := np.concatenate(groups)).size:
                 continue
             values = np.vstack([p[:, cases], held[:, cases]])
-            after = run(system, x[:, cases], values, lengths[cases], fast, lambda _: done(0))[
-                ..., 0
-            ]
+            path = run(system, x[:, cases], values, lengths[cases], fast, lambda _: done(0))
+            after = path[..., 0]
             # Only a run on its own can tell a death from underflow, and keep the dead from rising.
             lost = (after < 1e-300) & (x[:, cases] > 0)
-            doubt = lost & np.array(system.invariant)[:, None] | dead[:, cases] & (after > 0)
+            doubt = (lost & np.array(system.invariant)[:, None]) | (dead[:, cases] & (after > 0))
             alone[cases] = (doubt | np.isnan(after)).any(axis=0)
-            dead[:, cases] |= lost | (after == 0) & (system.evaluate(after, values) < 0)
+            dead[:, cases] |= lost | ((after == 0) & (system.evaluate(after, values) < 0))
             x[:, cases] = after
         case, sample = np.nonzero(times == reached)
         out[:, case, sample] = x[:, case]

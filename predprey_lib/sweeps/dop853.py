@@ -2,7 +2,8 @@
 
 It is a Runge-Kutta method, like `steppers.rk4` but with twelve slopes to a step. Other mixtures
 of the same slopes estimate the step's error, and that sets the length of the next one.
-Every case keeps its own clock and step size, so a hard case does not slow the easy ones.
+It works in logarithms, and every run keeps its own time and step size, so that a hard run does
+not slow the easy ones.
 """
 
 import warnings
@@ -17,6 +18,7 @@ from ..equations.system import LARGEST_LOG, VAST, System, compiled
 
 TOLERANCE = 1e-12
 MAX_STEPS = 50_000
+GLANCE = 200  # the steps between two looks at each run's pace
 HANDFUL = 16  # this many cases are quicker one at a time than as arrays
 
 
@@ -49,7 +51,7 @@ def tableau() -> Tableau | None:
 def _step(system: System, u: Array, p: Array, h: Array, shortest: Array) -> tuple[Array, Array]:
     """The logarithms after one step, and the step's error in units of the tolerance.
 
-    Passing a landmark too fast counts as an error, unless the step is already the `shortest`.
+    Passing a landmark, such as a pulse, too fast is an error, unless the step is the `shortest`.
     """
     method, rates, values = tableau(), compiled(system, system.per_capita), list(p)
     assert method
@@ -66,6 +68,7 @@ def _step(system: System, u: Array, p: Array, h: Array, shortest: Array) -> tupl
         moves[stage][dead] = 0
     scale = TOLERANCE * np.maximum(1, np.abs(u) / 100)
     fifth, third = (((combine(e) / scale) ** 2).sum(axis=0) for e in (method.E5, method.E3))
+    # Estimates of the fifth and third order combine into one that goes as h**8.
     error = fifth / np.sqrt(fifth + 0.01 * third + 1e-300)
     after = u + combine(method.B)
     if system.landmarks:
@@ -76,54 +79,83 @@ def _step(system: System, u: Array, p: Array, h: Array, shortest: Array) -> tupl
     return after, np.where(error >= 0, error, np.inf)
 
 
+class _Runs:
+    """The runs still under way, one to a column: `u` at time `t`, with `h` for the next step."""
+
+    def __init__(self, system: System, x: Array, p: Array, times: Array) -> None:
+        self.system, self.p, self.times = system, p, times
+        self.case = np.arange(len(times))  # which row of `times` belongs to each run
+        self.sample = np.zeros(len(times), int)  # which of those times it is making for
+        self.u = np.log(x, out=np.full(x.shape, -np.inf), where=x > 0)
+        self.t, self.h = np.zeros(len(times)), 1e-4 * times[:, -1]
+        self.climbing = np.zeros(len(times), bool)
+        self.earlier, self.peak = np.zeros(len(times)), self.u.max(axis=0)  # when last judged
+
+    def step(self) -> np.ndarray:
+        """Try a step, keep it where its error is small enough, and say which runs have arrived."""
+        u, t, h = self.u, self.t, self.h
+        left = self.times[self.case, self.sample] - t
+        step = np.minimum(h, left)
+        trial, error = _step(self.system, u, self.p, step, 1e-7 * t)
+        if self.system.has_jumps:  # no step over a jump is accurate, but a short one does no harm
+            short = (step < 1e-10 * t) & ~(np.abs(trial - u) > 1e-7).any(axis=0)
+            error[short & np.isfinite(error)] = 1e-6
+        good = error <= 1
+        arrived = good & (left <= h)
+        self.climbing = np.where(good, trial.max(axis=0) > u.max(axis=0) + 1e-3, self.climbing)
+        self.u, self.t = np.where(good, trial, u), np.where(good, t + step, t)
+        # Nine tenths of the step that would just meet the tolerance, and no sudden change.
+        self.h = np.where(arrived, h, step * np.clip(0.9 * error ** (-1 / 8), 0.2, 6))
+        return arrived
+
+    def note_deaths(self) -> None:
+        """Where the steps have collapsed because a population is vanishing, go on without it."""
+        if (stalled := np.flatnonzero(self.h < 1e-10 * self.t)).size:
+            u, t = self.u[:, stalled], self.t[stalled]
+            died = self.system.vanishing(np.exp(u), self.p[:, stalled], t) & np.isfinite(u)
+            self.u[:, stalled] = np.where(died, -np.inf, u)
+            self.h[stalled] = np.where(died.any(axis=0), 1e-4 * t, self.h[stalled])
+
+    def worth_finishing(self) -> np.ndarray:
+        """Which runs will end in time, or are still rising. Stiff ones are better done alone."""
+        few, t, top = self.case.size <= HANDFUL, self.t, self.u.max(axis=0)
+        affordable = 1000 if few else 2 * MAX_STEPS
+        on_time = (t - self.earlier) * affordable / GLANCE > self.times[self.case, -1] - t
+        on_time |= t > 10 * self.earlier  # a rise from almost nothing starts with tiny steps
+        rising = top > self.peak + (8 if few else 1)
+        self.earlier, self.peak = t, np.maximum(top, self.peak)
+        return on_time | rising
+
+    def keep(self, going: np.ndarray) -> None:
+        """Drop all the other runs."""
+        for name in ("p", "case", "sample", "u", "t", "h", "climbing", "earlier", "peak"):
+            setattr(self, name, getattr(self, name)[..., going])
+
+
+@np.errstate(all="ignore")
 def integrate_many(system: System, x: Array, p: Array, times: Array) -> Array:
     """Populations[species, case, time] for times[case, time].
 
     A start of zero stays zero. A case that blows up is infinite throughout, and one left
     unfinished has NaN.
     """
-    cases, samples = times.shape
-    logs = np.full((len(x), cases, samples), np.nan)
-    case, sample = np.arange(cases), np.zeros(cases, int)
-    u = np.log(x, out=np.full(x.shape, -np.inf), where=x > 0)
-    t, h = np.zeros(cases), 1e-4 * times[:, -1]
-    earlier, peak = np.zeros(cases), u.max(axis=0)
-    climbing, blown = np.zeros(cases, bool), np.zeros(cases, bool)
-    with np.errstate(all="ignore"):
-        for count in range(1, MAX_STEPS + samples):
-            left = times[case, sample] - t
-            step = np.minimum(h, left)
-            trial, error = _step(system, u, p, step, 1e-7 * t)
-            if system.has_jumps:  # no step over a jump is accurate, but a short one does no harm
-                short = (step < 1e-10 * t) & ~(np.abs(trial - u) > 1e-7).any(axis=0)
-                error[short & np.isfinite(error)] = 1e-6
-            good = error <= 1
-            arrived = good & (left <= h)
-            climbing = np.where(good, trial.max(axis=0) > u.max(axis=0) + 1e-3, climbing)
-            u, t = np.where(good, trial, u), np.where(good, t + step, t)
-            h = np.where(arrived, h, step * np.clip(0.9 * error**-0.125, 0.2, 6))
-            logs[:, case[arrived], sample[arrived]] = u[:, arrived]
-            sample += arrived
-            if (stalled := np.flatnonzero(h < 1e-10 * t)).size:
-                died = system.vanishing(np.exp(u[:, stalled]), p[:, stalled], t[stalled])
-                died &= np.isfinite(u[:, stalled])
-                u[:, stalled] = np.where(died, -np.inf, u[:, stalled])
-                h[stalled] = np.where(died.any(axis=0), 1e-4 * t[stalled], h[stalled])
-            top, moving = u.max(axis=0), h > 1e-11 * t
-            blown[case] = top > np.where(moving, LARGEST_LOG, np.log(VAST))
-            # Steps that collapse with no climb mean a pole or a jump: the careful engine's work.
-            going = (sample < samples) & ~blown[case] & (moving | climbing) & (h > 1e-200)
-            if count % 200 == 0:  # let go of slow cases, stiff ones above all, once few remain
-                few = case.size <= HANDFUL
-                affordable = 1000 if few else 2 * MAX_STEPS
-                on_time = (t - earlier[case]) * affordable / 200 > times[case, -1] - t
-                on_time |= t > 10 * earlier[case]  # a rise from a seed starts with tiny steps
-                going &= on_time | (top > peak[case] + (8 if few else 1))
-                earlier[case], peak[case] = t, np.maximum(top, peak[case])
-            if not going.all():
-                case, sample, t, h = case[going], sample[going], t[going], h[going]
-                u, p, climbing = u[:, going], p[:, going], climbing[going]
-                if not case.size:
-                    break
-    logs[:, blown] = np.inf
+    runs, logs = _Runs(system, x, p, times), np.full((len(x), *times.shape), np.nan)
+    for count in range(1, MAX_STEPS + times.shape[1]):
+        arrived = runs.step()
+        logs[:, runs.case[arrived], runs.sample[arrived]] = runs.u[:, arrived]
+        runs.sample += arrived
+        runs.note_deaths()
+        moving = runs.h > 1e-11 * runs.t
+        blown = runs.u.max(axis=0) > np.where(moving, LARGEST_LOG, np.log(VAST))
+        logs[:, runs.case[blown]] = np.inf
+        # Steps that collapse with no climb mean an infinite rate or a jump: work for a single run.
+        going = (
+            (runs.sample < times.shape[1]) & ~blown & (moving | runs.climbing) & (runs.h > 1e-200)
+        )
+        if count % GLANCE == 0:
+            going &= runs.worth_finishing()
+        if not going.any():
+            break
+        if not going.all():
+            runs.keep(going)
     return np.exp(logs)

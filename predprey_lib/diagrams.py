@@ -172,10 +172,8 @@ def plot_orbits(
     """
     shown, values = _shown(model, show), inputs.numbers(values, "values").ravel()
     name, named = model.varying(params, vary, values)
-    x, row = (
-        _samples(model, named, start, t, samples, spacing, False),
-        model.state_names.index(shown),
-    )
+    x = _samples(model, named, start, t, samples, spacing, False)
+    row = model.state_names.index(shown)
     if model.discrete:
         rows, heights = np.indices(x[row].shape)[0].ravel(), x[row].ravel()
     else:

@@ -382,7 +382,7 @@ class Model:
         >>> pp.Flow({x: 0}).diffuse({}, {x: [3, 0, 0]}, 50, {x: 1}, length=3)[x][-1].round(3)
         array([1., 1., 1.])
         """
-        from .space import diffuse
+        from .space.diffusion import diffuse
 
         if self.discrete:
             raise TypeError("Diffusion goes on in continuous time, so it needs a Flow, not a Map.")

@@ -23,7 +23,8 @@ PROBES = 1e-5 * np.array([1, -1, 3.7, -3.7])  # steps along a branch, to see wha
 Point = tuple[float, str, Array, Array]
 
 
-def _grid(p: list[float], vary: int, values: Array | list[float]) -> Array:
+def varied(p: list[float], vary: int, values: Array | list[float]) -> Array:
+    """The parameters, in a column for each value of the one that varies."""
     grid = np.tile(np.array(p)[:, None], len(values))
     grid[vary] = values
     return grid
@@ -33,7 +34,7 @@ def branches(
     system: System, p: list[float], vary: int, values: Array
 ) -> Iterator[tuple[newton.Face, Array]]:
     """Each face with its feasible equilibria, as columns, at each value of one parameter."""
-    grid = _grid(p, vary, values)
+    grid = varied(p, vary, values)
     for face in newton.faces(system):
         n = len(face.alive)
         roots = face.roots(grid, 8 + 8 * n)
@@ -196,7 +197,7 @@ def _on_grid(
     for face, seeds in branches(system, p, vary, values):
         hunt = _Hunt(face, vary, unit)
         if not face.alive:  # with an inflow, the empty state rests only between the grid's values
-            seeds = _grid(p, vary, values)
+            seeds = varied(p, vary, values)
         for kind, test in hunt.tests():
             problem = newton.with_test(face.evaluate, test, hunt.free, hunt.scale)
             points = newton.newton(problem, seeds.copy(), hunt.n, hunt.free, unit)
@@ -247,6 +248,6 @@ def find(
         ):
             found.append((value, name, x, roots))
     return [
-        (value, name, x, roots, direction(system, name, x, _grid(p, vary, [value])[:, 0]))
+        (value, name, x, roots, direction(system, name, x, varied(p, vary, [value])[:, 0]))
         for value, name, x, roots in sorted(found, key=lambda point: point[0])
     ]

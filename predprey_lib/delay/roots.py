@@ -154,17 +154,14 @@ def _hopf(delays: Delays, p: list[float], vary: int, values: Array) -> Iterator[
 
 def find(delays: Delays, p: list[float], vary: int, low: float, high: float) -> list[Any]:
     """Each bifurcation's parameter value, kind, populations and rightmost roots."""
-
-    def at(value: float) -> Array:
-        return np.array([*p[:vary], value, *p[vary + 1 :]])
-
     values = np.linspace(low, high, GRID)
     values = np.union1d(values, low + (high - low) * np.geomspace(1e-5, 0.1, GRID // 4))
-    delays.lengths(np.transpose([at(value) for value in values]))
+    delays.lengths(bifurcations.varied(p, vary, values))
     # A root passes through zero wherever it would without the delay, since exp(0) = 1.
     steady = bifurcations.find(delays.steady, p, vary, low, high)
     points = [(value, kind, x) for value, kind, x, *_ in steady if kind != "hopf"]
     with np.errstate(all="ignore"):
         points += [(value, "hopf", x) for value, x in _hopf(delays, p, vary, values)]
     points.sort(key=lambda point: (float(f"{point[0]:.9g}"), -np.count_nonzero(point[2])))
-    return [(value, kind, x, _stability(delays, x, at(value))[0]) for value, kind, x in points]
+    at = bifurcations.varied(p, vary, [value for value, *_ in points]).T
+    return [(v, kind, x, _stability(delays, x, q)[0]) for (v, kind, x), q in zip(points, at)]

@@ -1,7 +1,5 @@
 """Rewrite a model whose rates depend on earlier populations as systems with no delay."""
 
-from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +7,6 @@ import sympy as sp
 
 from ..equations.delays import past
 from ..equations.inputs import Array
-from ..equations.safe_forms import derivative, tamed
 from ..equations.system import System, vectorise
 
 
@@ -43,7 +40,8 @@ class Delays:
         # It names no clock: a switch may hang on the past too, so none can be timed beforehand.
         self.system = System(states, [*params, *lagged], rates.xreplace(dict(zip(terms, lagged))))
         self.steady = System(states, params, rates.replace(past, lambda x, _: x), clock)
-        self.slopes = sp.Matrix([[derivative(f, y) for y in lagged] for f in self.system.rates])
+        self._both = System([*states, *lagged], params, self.system.rates)  # for its Jacobian
+        self.slopes = self._both.jacobian[:, len(states) :]
         self.sources = [i for i, _ in self.lags]
         self._lengths = vectorise([delay for _, delay in self.lags], params)
 
@@ -54,17 +52,12 @@ class Delays:
             raise ValueError(f"A delay must be zero or more, and finite, but one is {wrong[0]:g}.")
         return lengths
 
-    @cached_property
-    def _evaluate_slopes(self) -> Callable[..., Array]:
-        entries = [tamed(sp.powsimp(entry)) for entry in self.slopes.T]
-        return vectorise(entries, self.system.states, self.system.params)
-
     def linearised(self, x: Array, p: Array) -> tuple[Array, Array]:
         """For equilibria in columns: a row of delays each, 0 first, and each delay's Jacobian."""
         x = np.where(x == 0, 1e-100, x)  # the limit on an axis
-        values, (n, cases) = np.vstack([p, x[self.sources]]), x.shape
+        slopes, (n, cases) = self._both.evaluate_jacobian([*x, *x[self.sources]], p), x.shape
         jacobians = np.zeros((cases, 1 + len(self.lags), n, n))
-        jacobians[:, 0] = self.system.evaluate_jacobian(x, values)
-        for j, column in enumerate(np.split(self._evaluate_slopes(x, values), len(self.lags))):
-            jacobians[:, 1 + j, :, self.sources[j]] = column.T
+        jacobians[:, 0] = slopes[..., :n]
+        for j, source in enumerate(self.sources):
+            jacobians[:, 1 + j, :, source] = slopes[..., n + j]
         return np.vstack([np.zeros(cases), self._lengths(p)]).T, jacobians

@@ -45,17 +45,12 @@ class _Printer(JavascriptCodePrinter):
     def _print_Heaviside(self, step: sp.Heaviside) -> str:
         return f"((1 + Math.sign({self._print(step.args[0])}))/2)"
 
-    def _print_log1p(self, call: sp.Function) -> str:
-        return f"Math.log1p({self._print(call.args[0])})"
-
-    def _print_expm1(self, call: sp.Function) -> str:
-        return f"Math.expm1({self._print(call.args[0])})"
-
 
 def expression(value: Any) -> str:
     """One expression in a System's symbols, as JavaScript."""
+    more = {"log1p": "Math.log1p", "expm1": "Math.expm1"}
     try:
-        return _Printer({"strict": True, "allow_unknown_functions": False}).doprint(value)
+        return _Printer({"strict": True, "user_functions": more}).doprint(value)
     except PrintMethodNotImplementedError:
         functions = sorted({call.func.__name__ for call in value.atoms(sp.Function)})
         raise ValueError(

@@ -21,10 +21,9 @@ def _run(model: Model, params: Values, start: Values, t: float) -> tuple[Run, st
     """As much of the run as can be drawn, and a note if that is not all of it."""
     note = ""
     for _ in range(3):
+        times = t if model.discrete else np.linspace(0, t, 4001)
         try:
-            return model.simulate(
-                params, start, t if model.discrete else np.linspace(0, t, 4001)
-            ), note
+            return model.simulate(params, start, times), note
         except SimulationError as error:
             note = note or f"The run cannot go beyond t = {error.time:.4g}"
             t = int(0.9 * error.time) if model.discrete else 0.98 * error.time

@@ -17,10 +17,11 @@ import scipy
 import sympy as sp
 
 from ..equations.abrupt_changes import jumps
-from ..equations.inputs import MAX_BYTES, Array
+from ..equations.inputs import MAX_BYTES, Array, Values
 from ..equations.system import TRACE, System, compiled, without_traces
 from ..progress import progress_bar
-from ..results import BlowUpError, SimulationError, undefined_at
+from ..results import BlowUpError, Field, Named, SimulationError, undefined_at
+from . import grids
 
 TOLERANCE = 1e-5
 ORDER = 5
@@ -121,16 +122,20 @@ def _march(system: System, p: Array, u: Array, mixing: Array, times: Array) -> I
             yield t, u
 
 
-def spread_out(
+def diffuse(
     system: System,
+    names: list[str],
     p: list[float],
-    start: Array,
-    diffusion: list[float],
-    widths: Array,
-    times: Array,
+    given: Values,
+    t: Any,
+    spread: Values,
+    length: Any,
     progress: bool,
-) -> Array:
-    """Each population, at each time, in each cell."""
+) -> Field:
+    """The work of `Model.diffuse`, for the populations with these names."""
+    start, times = grids.starts(given, names), grids.frame_times(t)
+    diffusion, widths = grids.diffusion_rates(spread, names), grids.widths(length, start.shape[1:])
+    centres = tuple((np.arange(n) + 0.5) * width for n, width in zip(start.shape[1:], widths))
     if 8 * start.size * len(times) > MAX_BYTES:
         raise ValueError("The result would take over 2 GB. Ask for fewer times, or fewer cells.")
     shape, done = start.shape, int(times[0] == 0)
@@ -151,4 +156,4 @@ def spread_out(
                     t,
                 )
             bar.update(int(100 * t / times[-1]) - bar.n)
-    return frames.reshape(shape[0], len(times), *shape[1:])
+    return Field(times, centres, Named(zip(names, frames.reshape(-1, len(times), *shape[1:]))))

@@ -20,8 +20,8 @@ Done = Callable[[int], None]  # told how many more runs have finished; it may ra
 
 def run(model: System, x: Array, p: Array, times: Array, fast: bool, done: Done) -> Array:
     """Populations[species, case, time] for times[case, time]; NaN for a run that fails."""
-    if timetable.timetable(model):
-        out, left = _piece_by_piece(model, x, p, times, fast, done)
+    if table := timetable.timetable(model):
+        out, left = _piece_by_piece(table, x, p, times, fast, done)
     else:
         out, left = _as_arrays(model, x, p, times, fast)
     done(len(times) - len(left))
@@ -82,7 +82,7 @@ def _as_arrays(
 
 
 def _piece_by_piece(
-    model: System, x: Array, p: Array, times: Array, fast: bool, done: Done
+    table: timetable.Timetable, x: Array, p: Array, times: Array, fast: bool, done: Done
 ) -> tuple[Array, Indices]:
     """Like `_as_arrays`, for timed switches.
 
@@ -92,12 +92,10 @@ def _piece_by_piece(
     out, x = np.repeat(x[..., None], times.shape[1], axis=2), x.copy()
     if len(times) <= dop853.HANDFUL:
         return out, np.arange(len(times))
-    table = timetable.timetable(model)
-    assert table
     plans = []
     for cases in _alike(np.vstack([x[table.clock], p[table.timing_params], times.T])):
         i = cases[0]
-        pieces = timetable.pieces(model, x[:, i].tolist(), p[:, i].tolist(), times[i, -1])
+        pieces = timetable.pieces(table.system, x[:, i].tolist(), p[:, i].tolist(), times[i, -1])
         ends = [piece.end for piece in pieces]
         plans.append((cases, pieces, ends, np.union1d([0, *ends], times[i])))
     systems = {piece.system for _, pieces, *_ in plans for piece in pieces}

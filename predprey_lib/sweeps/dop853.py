@@ -8,7 +8,7 @@ not slow the easy ones.
 
 import warnings
 from functools import cache
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy
@@ -22,20 +22,14 @@ GLANCE = 200  # the steps between two looks at each run's pace
 HANDFUL = 16  # this many cases are quicker one at a time than as arrays
 
 
-class Tableau(NamedTuple):
-    """The weights of the earlier slopes: for each new slope, for the step, and for two errors."""
-
-    A: Array
-    B: Array
-    E5: Array
-    E3: Array
-
-
 @cache
-def tableau() -> Tableau | None:
-    """scipy's copy of the weights. It does not document them, so they are checked first."""
+def tableau() -> Any:
+    """scipy's copy of the weights. It does not document them, so they are checked first.
+
+    They weigh the earlier slopes: A for each new slope, B for the step, E5 and E3 for two errors.
+    """
     try:
-        found = Tableau(*(np.array(getattr(scipy.integrate.DOP853, f)) for f in Tableau._fields))
+        found = scipy.integrate.DOP853
         # An eighth-order step integrates t**k exactly up to k = 7, and each error up to its order.
         powers = found.A.sum(axis=1)[:, None] ** np.arange(8)
         exact = np.allclose(found.B @ powers, 1 / np.arange(1, 9), rtol=0, atol=1e-12)
@@ -54,7 +48,6 @@ def _step(system: System, u: Array, p: Array, h: Array, shortest: Array) -> tupl
     Passing a landmark, such as a pulse, too fast is an error, unless the step is the `shortest`.
     """
     method, rates, values = tableau(), compiled(system, system.per_capita), list(p)
-    assert method
     moves = np.empty((len(method.B), *u.shape))
 
     def combine(weights: Array, stages: int = len(moves)) -> Array:

@@ -4,6 +4,7 @@ import importlib
 import inspect
 import json
 import pydoc
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -23,6 +24,15 @@ for engine in pp.available_engines():
 model.sweep({}, {x: [0.5, 2]}, 1, "portable"), model.equilibria({}), pp.rk4(model, {}, {x: 2}, 1, 1)
 print(*{"matplotlib", "pandas", "ipywidgets", "anywidget", "IPython"} & set(sys.modules))
 assert set(pp.__all__) <= set(dir(pp)) and pp.plots.plot_series is pp.plot_series
+"""
+UNEVENTFUL_RUNS = """
+import sys, sympy as sp, predprey_lib as pp
+x, y, t = sp.symbols("x y t")
+seasonal = pp.Flow({x: x * (1 + sp.sin(t) - y), y: y * (x - 1)}, time=t)
+for engine in pp.available_engines():
+    seasonal.simulate({}, {x: 2, y: 1}, 20, engine)
+pp.rk4(seasonal, {}, {x: 2, y: 1}, 1, 0.1), pp.Map({x: 3 * x * (1 - x)}).simulate({}, {x: 0.2}, 9)
+print(*{name.split(".")[1] for name in sys.modules if name.startswith("predprey_lib.")})
 """
 
 
@@ -54,6 +64,13 @@ def test_a_released_name_is_where_it_was(name):
 def test_the_core_loads_no_pictures_tables_or_widgets():
     loaded = subprocess.check_output([sys.executable, "-c", ONLY_THE_CORE], text=True)
     assert loaded.split() == []
+
+
+def test_an_uneventful_run_loads_the_core_of_the_map_and_nothing_else():
+    manual = Path(__file__).parents[2].joinpath("docs", "library.md").read_text("utf-8")
+    in_bold = re.findall(r"\*\*`(\w+)(?:/|\.py)`\*\*", manual)
+    loaded = subprocess.check_output([sys.executable, "-c", UNEVENTFUL_RUNS], text=True)
+    assert sorted(loaded.split()) == sorted(in_bold)
 
 
 def test_help_shows_the_names_that_load_on_first_use():

@@ -39,7 +39,7 @@ def run(
 
 def _pieces(model: System, start: list[float], p: list[float], end: float) -> list[Piece]:
     """The run, cut at each switch that depends on time alone."""
-    if model.clock is None or not model.has_switches:
+    if not model.may_switch_with_time:
         return [Piece(model, p, end)]
     from .events import timetable
 

@@ -41,9 +41,13 @@ class Delays:
         self.system = System(states, [*params, *lagged], rates.xreplace(dict(zip(terms, lagged))))
         self.steady = System(states, params, rates.replace(past, lambda x, _: x), clock)
         self._both = System([*states, *lagged], params, self.system.rates)  # for its Jacobian
-        self.slopes = self._both.jacobian[:, len(states) :]
         self.sources = [i for i, _ in self.lags]
         self._lengths = vectorise([delay for _, delay in self.lags], params)
+
+    @property
+    def slopes(self) -> sp.Matrix:
+        """The derivatives of the rates with respect to the lagged values."""
+        return self._both.jacobian[:, len(self.system.states) :]
 
     def lengths(self, p: Any) -> Array:
         """The delays as numbers, which must not reach into the future."""

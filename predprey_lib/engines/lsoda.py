@@ -51,7 +51,7 @@ class Watch:
         if self._idle < 10 or self._end - t < 20_000 * step:
             return
         self._idle = 0
-        # An eigenvalue times the step: its real part is growth in a step, and the other turning.
+        # Eigenvalues times the step: real parts are growth in a step, imaginary parts turning.
         motions = np.linalg.eigvals(self._variables.jacobian(u, self._p)) * (step or 1e-16 * t)
         # Steps far longer than the fastest decay are implicit, and only loosening can help them.
         if (-np.inf if can_loosen else -100) < motions.real.min() < -0.1:

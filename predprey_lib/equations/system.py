@@ -159,6 +159,11 @@ class System:
         """Whether a rate may change abruptly, or have a kink."""
         return self.has_jumps or self._varies(sp.Min, sp.Max, sp.Abs)
 
+    @property
+    def may_switch_with_time(self) -> bool:
+        """Whether it is worth looking for switches that depend on time alone."""
+        return self.clock is not None and self.has_switches
+
     @cached_property
     def denominators(self) -> tuple[sp.Expr, ...]:
         """For each rate, what must not be zero if the rate is to have a value."""

@@ -142,6 +142,7 @@ class Stepper:
         """The working rates, with exact zeros for the populations that began this step empty.
 
         A TRACE will not do for them: its square root is 1e-150, which is enough to breed from.
+        A parameter that equals TRACE is the past of an empty population, in a run with a delay.
         """
         if self.all_logs or not (empty := ~self.log & (self.u <= 0) & (x <= TRACE)).any():
             return self._rates(x, p)
@@ -250,7 +251,7 @@ class Stepper:
     def remember(self, solver: Any) -> None:
         """Called after each step. Only a run with a delay has any use for its past."""
 
-    def take_step(self, solver: Any) -> tuple[float, np.ndarray | None, bool]:
+    def accept_step(self, solver: Any) -> tuple[float, np.ndarray | None, bool]:
         """Move to the end of the solver's last step, or to the first event in it.
 
         Returns the solver's time there, who died if anyone did, and whether sliding has ended.
@@ -290,7 +291,7 @@ class Stepper:
                 solver = self.solver(t, self.u, end, floor)
                 continue
             self.rough_steps -= 1
-            t, died, released = self.take_step(solver)
+            t, died, released = self.accept_step(solver)
             self.report(solver, t, times)
             if died is not None or self.done == len(times):
                 return t, np.zeros(len(self.u), bool) if died is None else died

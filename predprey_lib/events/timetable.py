@@ -31,16 +31,18 @@ def pieces(system: System, x: Sequence[float], p: Sequence[float], end: float) -
 @lru_cache(maxsize=256)
 def timetable(system: System) -> "Timetable | None":
     """The system's timed switches, if it has any."""
-    if system.clock is None or not system.has_switches:
+    if not system.may_switch_with_time:
         return None
-    table = Timetable(system, system.clock)
+    table = Timetable(system)
     return table if table.stairs or table.conditions else None
 
 
 class Timetable:
     """A system's timed switches: `stairs`, such as floor(t/7), and `conditions`, such as t < 3."""
 
-    def __init__(self, system: System, clock: int) -> None:
+    def __init__(self, system: System) -> None:
+        clock = system.clock
+        assert clock is not None
         self.system, self.clock = system, clock
         t, others = system.states[clock], system.states[:clock] + system.states[clock + 1 :]
 

@@ -48,14 +48,9 @@ def denominator(rate: sp.Expr) -> sp.Expr:
     return bottom.xreplace({mask: power for power, mask in masks.items()})
 
 
-def with_floor(value: sp.Expr, modulus: sp.Expr) -> sp.Expr:
-    """Mod(value, modulus), with its jump set apart from its slope."""
-    return value - modulus * sp.floor(value / modulus)
-
-
 def derivative(rate: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The derivative between any steps, which sympy would leave unevaluated or make infinite."""
-    rate = rate.replace(sp.Mod, with_floor)
+    rate = rate.replace(lambda e: isinstance(e, sp.Mod), lambda e: e.rewrite(sp.floor, deep=False))
     steps = {step: sp.Dummy(real=True) for step in rate.atoms(sp.floor, sp.ceiling)}
     slope = rate.xreplace(steps).diff(x).xreplace({mask: step for step, mask in steps.items()})
     return slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero)

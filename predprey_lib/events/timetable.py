@@ -1,7 +1,8 @@
 """Cut a run at the switches that depend on time alone, such as seasons and pulses.
 
-Their times can be worked out before the run starts. Between two of them the model has no such
-switch left in it, so an integrator steps straight to the next and never has to search.
+Their times are found before the run starts: sample each switch, and keep halving any interval in
+which it changes. Between two of those times the model has no such switch left in it, so an
+integrator steps straight to the next and never has to search.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,7 +14,7 @@ import sympy as sp
 
 from ..engines.stretch import Piece
 from ..equations.inputs import Array
-from ..equations.safe_forms import derivative, with_floor
+from ..equations.safe_forms import derivative
 from ..equations.system import System, vectorise
 
 MAX_SWITCHES = 100_000
@@ -51,7 +52,7 @@ class Timetable:
 
         self._rates = (
             sp.Tuple(*system.rates)
-            .replace(lambda e: timed(e, sp.Mod), lambda e: with_floor(*e.args))
+            .replace(lambda e: timed(e, sp.Mod), lambda e: e.rewrite(sp.floor, deep=False))
             .replace(lambda e: timed(e, sp.Abs, sp.Min, sp.Max), lambda e: e.rewrite(sp.Piecewise))
         )
         inner_first = dict.fromkeys(sp.postorder_traversal(self._rates))

@@ -1,4 +1,7 @@
-"""One run from start to end: by heyoka until it gives up, and then by the portable engine.
+"""One run from start to end, and the choice between the two engines that can integrate it.
+
+The fast engine is the optional package heyoka. The portable one is scipy's solver LSODA, which
+every machine has. What heyoka cannot finish, the portable engine does again from its beginning.
 
 An uneventful run needs only `engines`. Otherwise the equations change on the way, and `events`
 finds when: timed switches cut the run into pieces, and deaths cut a piece into stretches.
@@ -30,7 +33,7 @@ def run(
     tolerance: float | None = None,
     max_steps: int | None = None,
 ) -> Outcome:
-    """Run a map or a flow. A caller in a hurry may loosen the tolerance and limit the steps."""
+    """Run a map or a flow. A hurried caller may limit the steps, and loosen LSODA's tolerance."""
     fast = tries_heyoka(engine)
     if model.discrete:
         return *generations.iterate(model, x, p, times), "iteration"
@@ -66,7 +69,10 @@ def follow(
     max_steps: int | None = None,
     portable: Callable[[Job], Stretch] = _portable,
 ) -> Outcome:
-    """Run a flow: by heyoka if `fast`, until it gives up on a stretch, and then by `portable`."""
+    """Run a flow. Once heyoka fails on a stretch, `portable` redoes that one and does the rest.
+
+    The populations are `x` at the time `now`, by which `done` of the times have been reported.
+    """
     rows, extinct = np.zeros((len(start), len(times))), dict[int, float]()
     x, now, done = np.array(start), 0.0, int(times[0] == 0)
     logs, pace = np.log(x), Pace(times[-1], model.operations, max_steps)
@@ -74,6 +80,7 @@ def follow(
     fast = fast and len({piece.system for piece in pieces}) <= taylor.MOST_SYSTEMS
     for piece in pieces:
         while now < piece.end:
+            # Each stretch follows only those who are alive at its start.
             present = (logs > -np.inf).tolist()
             system, alive = piece.system.living(present, piece.p, frozenset(extinct))
             due = int(times.searchsorted(piece.end, side="right"))
@@ -95,6 +102,7 @@ def follow(
                 # scipy's warnings are replaced by the diagnoses in `events.stepwise`.
                 with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
                     fast, stretch = False, portable(job)
+            # The stretch has ended with the piece, or earlier with a death.
             reached = min(due, done + stretch.rows.shape[1])
             rows[own, done:reached] = stretch.rows[:, : reached - done]
             x[own], logs[own] = stretch.x, stretch.logs

@@ -61,6 +61,7 @@ def _march(
     def rates(x: Array) -> Array:
         values = evaluate(x, p)
         if np.isnan(values).any():  # a trial point is below zero, where sqrt has no value
+            # Take the rates just above zero instead, and ignore whatever that trace adds to them.
             values = without_traces(evaluate(np.maximum(x, TRACE), p))
             if np.isnan(values[alive]).any() and np.abs(x).max() < 1e30:  # and not by overflow
                 raise undefined_at(now)
@@ -100,10 +101,10 @@ def rk4(model: Model, params: Values, start: Values, t: float, step: float) -> R
 
 
 def symplectic(model: Model, params: Values, start: Values, t: float, step: float) -> Run:
-    """Like `euler`, by the Störmer-Verlet method in log coordinates, of order 2.
+    """Like `euler`, but two populations take turns: the Störmer-Verlet method, of order 2.
 
-    With a short enough step it keeps closed orbits closed. It needs two populations, each with a
-    per-capita rate that depends only on the other, as in the Lotka-Volterra model.
+    With a short enough step, an orbit that should be closed stays very close to its curve. Each
+    per-capita rate must depend only on the other population, as in the Lotka-Volterra model.
 
     >>> x, y = sp.symbols("x y")
     >>> model = pp.Flow({x: x - x*y, y: x*y - y})

@@ -1,8 +1,8 @@
 """Run a model with delays, reading its past from the steps that the solver has already taken.
 
-To the solver, each lagged population is one more parameter. Its value is looked up before every
-slope, in the step that covered that earlier time (see `events.stepwise`). Before time 0, each
-population stands at its start.
+In x' = r x (1 - x(t - 1)), the lagged population is x(t - 1). To the solver it is one more
+parameter. Its value is looked up before every slope, in the step that covered that earlier time
+(see `events.stepwise`). Before time 0, each population stands at its start.
 """
 
 import bisect

@@ -39,7 +39,7 @@ def ripple(system: System) -> sp.Expr:
     """A further rate for the brake, which the solver cannot follow if it leaps a landmark.
 
     A landmark is a quantity that no step should change by much, such as the phase of a season.
-    The rate is divided by the length of the run, so that the unit of time does not matter.
+    Divide this rate by the length of the run, so that the unit of time does not matter.
     """
     return sp.Add(*(sp.sin(mark + k) / 10 for k, mark in enumerate(system.landmarks)))
 
@@ -116,7 +116,7 @@ class Coordinates:
 
     @cached_property
     def quick_slope(self) -> Quick:
-        """The rates of u and of the brake."""
+        """The rates of u and of the brake, with each switch smoothed into a very narrow ramp."""
         braking = brake(u for u, log in zip(self._u, self.log) if log)
         rates = [ramp(rate, self.system.states) for rate in self.rates]
         return self._in_floats([*rates, braking + ripple(self.system) / LENGTH])
@@ -139,7 +139,7 @@ class Coordinates:
         return vectorise(self._derivatives, self.system.states, self.system.params)
 
     def jacobian(self, u: Array, p: Any) -> Array:
-        """The exact derivatives of the rates of u. The brake's row is left at zero.
+        """The derivatives of the rates of u, exact except on a ramp. The brake's row is zero.
 
         LSODA's own estimate nudges each variable in proportion to its size. That is pure noise
         at u = 0, and scaled models rest there, at x = 1, all the time.

@@ -40,7 +40,8 @@ class Watch:
 
     def __init__(self, variables: Coordinates, job: Job, end: float) -> None:
         self._variables, self._p, self._end = variables, job.p, end
-        self._u, self._t, self._idle = np.zeros(len(job.x)), 0.0, 0
+        self._u, self._t = np.zeros(len(job.x)), 0.0  # at the last glance
+        self._idle = 0  # how many glances in a row have found no population changed by 2%
 
     def glance(self, t: float, u: Array, can_loosen: bool) -> None:
         """Look at the run, with the brake last in u. Raises Drowned or Stalled."""
@@ -48,15 +49,18 @@ class Watch:
         moved = (np.abs(u[:-1] - self._u) / sizes).max()
         self._idle = self._idle + 1 if moved < 0.02 else 0
         step, self._t, self._u = (t - self._t) / GLANCE, t, u[:-1].copy()
-        if self._idle < 10 or self._end - t < 20_000 * step:
+        far_to_go, hopeless = (self._end - t > steps * step for steps in (20_000, 1e7))
+        if self._idle < 10 or not far_to_go:
             return
         self._idle = 0
         # Eigenvalues times the step: real parts are growth in a step, imaginary parts turning.
         motions = np.linalg.eigvals(self._variables.jacobian(u, self._p)) * (step or 1e-16 * t)
+        decay, turning = -motions.real.min(), np.abs(motions.imag).max()
         # Steps far longer than the fastest decay are implicit, and only loosening can help them.
-        if (-np.inf if can_loosen else -100) < motions.real.min() < -0.1:
+        stiff, implicit = 0.1 < decay < np.inf, decay >= 100
+        if stiff and (can_loosen or not implicit):
             raise Drowned
-        if self._end - t > 1e7 * step and np.abs(motions.imag).max() < 0.01:
+        if hopeless and turning < 0.01:  # a small, fast oscillation would be reason for short steps
             raise Stalled
 
 

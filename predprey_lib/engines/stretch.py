@@ -64,7 +64,7 @@ class Job(NamedTuple):
     times: Array
     now: float
     pace: Pace
-    tolerance: float | None  # None for the engine's finest
+    tolerance: float | None  # for the portable engine; None for its finest
 
 
 class Stretch(NamedTuple):

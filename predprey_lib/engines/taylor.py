@@ -4,8 +4,11 @@ Euler's method keeps the first two terms of the solution's Taylor series. This o
 eighteen, found by differentiating the equations again and again, and takes the longest step
 for which the last term is below the tolerance.
 
-It takes smooth models while every population is positive. A run that it cannot finish
-(extinction, a vast population, stiffness) goes to the portable engine.
+A series cannot reach past a time at which a rate is infinite. So the brake (see `coordinates`) is
+given a rate that is infinite at a ceiling, and a rising logarithm approaches that step by step.
+
+It takes smooth models whose populations are positive, or are at once filled by an inflow. A run
+that it cannot finish (extinction, a vast population, stiffness) goes to the portable engine.
 """
 
 import threading
@@ -46,7 +49,7 @@ def accepts(system: System) -> bool:
     )
 
 
-def _in_floats(rate: sp.Expr) -> sp.Expr:
+def _constants_worked_out(rate: sp.Expr) -> sp.Expr:
     """The rate with its constants worked out. heyoka cannot raise a plain number to a power."""
 
     def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -61,18 +64,17 @@ def equations(system: System) -> list[tuple[Any, Any]]:
     logs = [heyoka.expression(f"u{i}") for i in range(len(system.states))]
     params = [heyoka.par[i] for i in range(len(system.params))]
     namespace = {name: getattr(heyoka, name) for name in FUNCTIONS}
-    # A Taylor series cannot feel a steep S-shaped rise coming, and would leap it. This ripple lets
-    # an exponent z change by only about ten in a step: 150 atan(z/750) is about z/5 while exp(z)
-    # is a number, and then levels off.
+    # A series cannot feel a steep rise such as 1/(1 + exp(-z)) coming, and would leap it. So the
+    # brake gets a ripple, sin(z/5), which it can follow only if z changes by about ten a step.
+    # In place of z/5 stands 150 atan(z/750), which levels off where exp(z) overflows anyway.
     steep = abrupt_changes.exponents(sp.Tuple(*system.per_capita), system.states)
     ripple = sp.Add(*(sp.sin(150 * sp.atan(part / 750)) / 1000 for part in steep))
     symbols = sp.symbols(f"u:{len(logs)}")
     ripple = ripple.xreplace({sp.log(x): u for x, u in zip(system.states, symbols)})
-    rates = [_in_floats(rate) for rate in (*system.per_capita, ripple)]
+    rates = [_constants_worked_out(rate) for rate in (*system.per_capita, ripple)]
     function = sp.lambdify([system.states, symbols, system.params], rates, [namespace, "math"])
     values = function([heyoka.exp(u) for u in logs], logs, params)
     *slopes, rippling = (heyoka.expression(0.0) + value for value in values)
-    # As in `coordinates`, but cheaper: no series can reach a point where this rate is infinite.
     brake = sum((0.5 / (CEILING - u) for u in logs), rippling)
     return [*zip(logs, slopes), (heyoka.expression("brake"), brake)]
 
@@ -96,7 +98,7 @@ def _single(system: System) -> tuple[Any, threading.Lock]:
 def advance(job: Job) -> Stretch | None:
     """The whole job, or None if it needs the other engine."""
     logs = job.logs.tolist()
-    if -np.inf in logs:
+    if -np.inf in logs:  # a zero has no logarithm, so give it a moment's inflow
         seeds = job.system.seeded(job.x, job.p, job.times)
         logs = np.where(job.logs > -np.inf, logs, np.log(seeds)).tolist()
     if not all(-np.inf < log < CEILING for log in logs):

@@ -1,8 +1,9 @@
 """Where a rate jumps, and how a run slides along the jump when both sides push it back.
 
 Suppose that fish are caught only while x > 1. Below 1 they increase, and above it they may fall,
-so the run stays at 1. Each jump is replaced by a very narrow ramp, to give the solver somewhere
-to land. From there the run follows a blend of the two sides' rates, until one stops pushing.
+so the run stays at 1. Such a switch is replaced by a very narrow ramp, to give the solver
+somewhere to land. From there the run follows a blend of the two sides' rates, until one stops
+pushing. The jumps of `floor` and `Mod` are watched in the same way, but get no ramp.
 """
 
 from collections.abc import Callable
@@ -49,7 +50,7 @@ class Threshold:
         return abs(self._gap(x, p)[0]) < 1.5 * RAMP
 
     def straddle(self, x: Array, p: Array, working_rates: Rates) -> Straddle:
-        """Look to either side of the ramp, moving each population in proportion to its size.
+        """Look to either side of the ramp, by the least relative change in the populations.
 
         `normal` is the gradient of the gap, and a push is the speed at which the gap closes.
         """

@@ -4,6 +4,9 @@ Each step also yields a polynomial, which gives the state at any time within it.
 takes a population through zero, makes one too large to hold, or frees the run from a threshold,
 a root finder can tell exactly when. Catching on a threshold is noticed at the end of a step.
 
+A population held as a logarithm cannot pass through zero. Its death shows as a stall: the
+logarithm plunges ever faster, and the steps shrink to nothing.
+
 Where LSODA cannot cope, Radau takes over: a Runge-Kutta method whose every step is implicit.
 """
 
@@ -45,8 +48,9 @@ def finish(run: "Stepper") -> Stretch:
     """Step to the end or the first death, or raise the error that says why that cannot be done.
 
     Where a rate becomes infinite, the steps get too short to add to the time, and the solver
-    stalls. It is started again with its clock at zero, where floats lie closer together. If time
-    still stands still, a growing population has blown up; otherwise the rates are undefined.
+    stalls. Unless that is a death, it is started again with its clock at zero, where floats lie
+    closer together. If time still stands still, a growing population has blown up; otherwise the
+    rates are undefined.
     """
     job = run.job
     stalls, before_instant = 0, job.x.max()
@@ -83,7 +87,7 @@ def _jump_size(rate: sp.Expr) -> sp.Expr:
 
 @lru_cache(maxsize=256)
 def _functions(system: System) -> tuple[Callable[..., Any], ...]:
-    """The working rates, the ripple and the sizes of the jumps."""
+    """The rates of u (see `Coordinates`), the ripple and the sizes of the jumps."""
     options: dict[str, Any] = {"modules": MODULES}
     if system.has_switches:
         names = {"min": min, "max": max, "mix": mix, "asinh": math.asinh}
@@ -113,8 +117,10 @@ class Stepper:
         self.tolerances = tolerances(job)
         self.u, self.time = np.where(self.log, job.logs, job.x), 0.0
         self.began = 0.0  # the time at which the solver's clock read zero
-        # Near a jump, `atol` is loosened to its noise. A population too rare for that keeps the
-        # fine `atol`, except for a few rough steps whenever the solver fails with it.
+        # `atol` is the absolute error allowed in a step. If an inflow of 1 switches on at t = 10,
+        # floats fix that time only to about 1e-15, so the population has noise of that size, and
+        # `atol` must allow it. A population too rare for that keeps the fine `atol`, except for a
+        # few rough steps whenever the solver fails with it.
         self.noise = np.zeros(len(job.x))  # the error that crossing a jump makes in each population
         self.rough_steps = 0  # how many more steps must put up with that error
         self.fine = np.zeros(len(job.x), bool)  # who was `below_noise` when the solver was made
@@ -139,7 +145,7 @@ class Stepper:
         return u
 
     def rates(self, x: Array, p: Array) -> Any:
-        """The working rates, with exact zeros for the populations that began this step empty.
+        """The rates of u, with exact zeros for the populations that began this step empty.
 
         A TRACE will not do for them: its square root is 1e-150, which is enough to breed from.
         A parameter that equals TRACE is the past of an empty population, in a run with a delay.
@@ -188,7 +194,7 @@ class Stepper:
         """A new solver, of the kind that suits the run at this moment."""
         if not self.by_radau:
             method, tolerance = scipy.integrate.LSODA, self.tolerances[0]
-        else:  # Radau is slower, but always implicit, so it settles where LSODA would rattle
+        else:  # Radau is slower, but always implicit, so it settles where LSODA overshoots
             method, tolerance = scipy.integrate.Radau, max(RADAU_TOLERANCE, self.job.tolerance or 0)
         at_threshold = self.switching.stuck or self.switching.held
         floors = np.full(len(u), floor)

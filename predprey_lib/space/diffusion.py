@@ -1,5 +1,8 @@
 """Integrate a model on a line or a rectangle of equal cells, between which populations diffuse.
 
+Between neighbouring cells, a population u flows down its difference at the rate D/width**2,
+where D is its rate of diffusion. Within a cell, it reacts: it follows the model's own equation.
+
 A simple step lets each cell react by Euler's method, and then exchanges populations between
 neighbours; nothing crosses the edges. The exchange is implicit: it goes by the differences at the
 step's end, which must be solved for, and so it cannot overshoot however long the step.
@@ -31,7 +34,8 @@ MAX_STEPS = 100_000
 def _along_rows(u: Array, amount: float) -> Array:
     """Diffuse along each row, by solving for the flows F between neighbours.
 
-    They obey (2 + 1/amount) F[i] - F[i - 1] - F[i + 1] = u[i + 1] - u[i].
+    Let F[i] = amount * (new[i + 1] - new[i]), so that new[i] = u[i] + F[i] - F[i - 1]. Then
+    (2 + 1/amount) F[i] - F[i - 1] - F[i + 1] = u[i + 1] - u[i], which `dptsv` solves.
     """
     n = u.shape[-1]
     if amount < 1e-300 or n == 1:
@@ -46,7 +50,8 @@ def _spreader(u: Array, amounts: Array) -> Callable[[Array], Array]:
     if not amounts.any():
         return lambda v: v
     if u.min() <= 1e-7 * u.max():
-        # The quicker way below would leave rounding errors in empty cells, and those would breed.
+        # The cosines below would leave rounding errors in empty cells, and those would breed.
+        # Taking one axis after the other is a slightly different step, but of the same order.
         return lambda v: _along_rows(_along_rows(v.T, amounts[0]).T, amounts[1])
     # dctn splits a grid into cosines, which keep their shape as they diffuse, and only fade.
     down, across = (
@@ -97,7 +102,7 @@ def _march(system: System, p: Array, u: Array, mixing: Array, times: Array) -> I
     abrupt = _seasons(system, p)
 
     def rates(v: Array) -> Any:
-        if v.min() <= 0:  # x log x, or x/(x + y), has a limit at zero
+        if v.min() <= 0:  # x log x, or xy/(x + y), has a limit at zero but no value
             near = function(np.maximum(v, TRACE), p)
             exact = near if all(system.invariant) else function(np.maximum(v, 0), p)
             return [
@@ -126,34 +131,34 @@ def diffuse(
     system: System,
     names: list[str],
     p: list[float],
-    given: Values,
+    start: Values,
     t: Any,
-    spread: Values,
+    diffusion: Values,
     length: Any,
     progress: bool,
 ) -> Field:
     """The work of `Model.diffuse`, for the populations with these names."""
-    start, times = grids.starts(given, names), grids.frame_times(t)
-    diffusion, widths = grids.diffusion_rates(spread, names), grids.widths(length, start.shape[1:])
-    centres = tuple((np.arange(n) + 0.5) * width for n, width in zip(start.shape[1:], widths))
-    if 8 * start.size * len(times) > MAX_BYTES:
+    u, times = grids.starts(start, names), grids.frame_times(t)
+    rates, widths = grids.diffusion_rates(diffusion, names), grids.widths(length, u.shape[1:])
+    centres = tuple((np.arange(n) + 0.5) * width for n, width in zip(u.shape[1:], widths))
+    if 8 * u.size * len(times) > MAX_BYTES:
         raise ValueError("The result would take over 2 GB. Ask for fewer times, or fewer cells.")
-    shape, done = start.shape, int(times[0] == 0)
+    shape, done = u.shape, int(times[0] == 0)
     if len(widths) == 1:  # a line is a rectangle of one row
-        start, widths = start[:, None], np.append(np.inf, widths)
-    frames = np.repeat(start[:, None], len(times), axis=1)
-    if len(system.states) > len(start):  # the time is one more grid, which does not diffuse
-        start, diffusion = np.concatenate([start, 0 * start[:1]]), [*diffusion, 0]
+        u, widths = u[:, None], np.append(np.inf, widths)
+    frames = np.repeat(u[:, None], len(times), axis=1)
+    if len(system.states) > len(u):  # the time is one more grid, which does not diffuse
+        u, rates = np.concatenate([u, 0 * u[:1]]), [*rates, 0]
     with progress_bar(100, "%", progress) as bar, np.errstate(all="ignore"):
-        mixing = np.c_[diffusion] / widths / widths
-        for steps, (t, u) in enumerate(_march(system, np.array(p), start, mixing, times)):
-            if t == times[done]:
-                frames[:, done], done = u[: len(frames)], done + 1
+        mixing = np.c_[rates] / widths / widths
+        for steps, (now, state) in enumerate(_march(system, np.array(p), u, mixing, times)):
+            if now == times[done]:
+                frames[:, done], done = state[: len(frames)], done + 1
             if steps - done > MAX_STEPS:
                 raise SimulationError(
-                    f"The run has only reached t = {t:.6g} in {MAX_STEPS:,} steps, which is the "
+                    f"The run has only reached t = {now:.6g} in {MAX_STEPS:,} steps, which is the "
                     "limit in space. Choose an earlier end, slower rates, or smooth switches.",
-                    t,
+                    now,
                 )
-            bar.update(int(100 * t / times[-1]) - bar.n)
+            bar.update(int(100 * now / times[-1]) - bar.n)
     return Field(times, centres, Named(zip(names, frames.reshape(-1, len(times), *shape[1:]))))

@@ -26,7 +26,7 @@ def starts(start: Values, names: Sequence[str]) -> Array:
 
 
 def frame_times(t: Any) -> Array:
-    """The times at which to report, of which an end time gives fewer than in an ordinary run."""
+    """The times at which to report. An end time gives only a few, since each is a whole grid."""
     times = inputs.output_times(t, discrete=False)
     return times if np.ndim(t) else np.linspace(0, times[-1], min(len(times), FRAMES))
 

@@ -1,13 +1,20 @@
-"""Many runs of a flow at once, each by the fastest integrator that can finish it."""
+"""Many runs of a flow at once, each by the fastest integrator that can finish it.
+
+A case is one run: one column of the starts x and the parameters p. `taylor_batches` has the first
+try at cases whose populations are positive. What it leaves goes to `dop853`, with the cases that
+are drained from the outset. What that leaves is run alone, as is any case that awaits an inflow.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import simulation
 from ..engines import taylor
+from ..engines.stretch import Piece
 from ..equations.inputs import Array
 from ..equations.system import System
 from ..events import timetable
@@ -34,7 +41,7 @@ def run(model: System, x: Array, p: Array, times: Array, fast: bool, done: Done)
             out[:, i] = np.nan
         done(1)
     case, sample = np.nonzero(times == 0)
-    out[:, case, sample] = x[:, case]  # exactly, with no seed
+    out[:, case, sample] = x[:, case]  # exactly, even where a zero was given an inflow
     out[:, ~np.isfinite(out).all(axis=(0, 2))] = np.nan
     return out
 
@@ -69,16 +76,33 @@ def _as_arrays(
             seeds[at] = system.seeded(x[at], p[:, cases], times[cases])
         # A population still at zero may appear later, which only a run on its own can follow.
         waiting, positive = ~seeds[at].all(axis=0), (seeds[at] > 0).all(axis=0)
-        alone, cases, filled = cases[waiting], cases[~waiting & ~positive], cases[positive]
+        drained, filled = cases[~waiting & ~positive], cases[positive]
         if filled.size and fast and taylor.accepts(system):
             filled = attempt(taylor_batches, system, alive, filled)
-        cases = np.append(cases, filled)
-        if cases.size > dop853.HANDFUL and dop853.tableau():
-            cases = attempt(dop853, system, alive, cases)
-        left += [*cases, *alone]
+        unfinished = np.append(drained, filled)
+        if unfinished.size > dop853.HANDFUL and dop853.tableau():
+            unfinished = attempt(dop853, system, alive, unfinished)
+        left += [*unfinished, *cases[waiting]]
     if model.clock is not None:
         out[model.clock] = x[model.clock, :, None] + times
     return out, np.array(left, int)
+
+
+class _Plan(NamedTuple):
+    """Cases with the same pieces, and the times at which they stop: each switch and each output."""
+
+    cases: Indices
+    pieces: list[Piece]
+    ends: list[float]  # of the pieces
+    stops: Array
+
+
+def _plans(table: timetable.Timetable, x: Array, p: Array, times: Array) -> Iterator[_Plan]:
+    for cases in _alike(np.vstack([x[table.clock], p[table.timing_params], times.T])):
+        i = cases[0]
+        pieces = timetable.pieces(table.system, x[:, i].tolist(), p[:, i].tolist(), times[i, -1])
+        ends = [piece.end for piece in pieces]
+        yield _Plan(cases, pieces, ends, np.union1d([0, *ends], times[i]))
 
 
 def _piece_by_piece(
@@ -86,42 +110,41 @@ def _piece_by_piece(
 ) -> tuple[Array, Indices]:
     """Like `_as_arrays`, for timed switches.
 
-    Each case has a plan: its stops, at every switch and every output. All the cases go to their
-    first stop together, in groups that share the same equations, then to their second, and so on.
+    All the cases go to their first stop together, then to their second, and so on. Each such leg
+    is a sweep with no timed switch, for a group of cases that share the same equations.
     """
     out, x = np.repeat(x[..., None], times.shape[1], axis=2), x.copy()
     if len(times) <= dop853.HANDFUL:
         return out, np.arange(len(times))
-    plans = []
-    for cases in _alike(np.vstack([x[table.clock], p[table.timing_params], times.T])):
-        i = cases[0]
-        pieces = timetable.pieces(table.system, x[:, i].tolist(), p[:, i].tolist(), times[i, -1])
-        ends = [piece.end for piece in pieces]
-        plans.append((cases, pieces, ends, np.union1d([0, *ends], times[i])))
-    systems = {piece.system for _, pieces, *_ in plans for piece in pieces}
+    plans = list(_plans(table, x, p, times))
+    systems = {piece.system for plan in plans for piece in plan.pieces}
     fast = fast and len(systems) <= taylor.MOST_SYSTEMS
     alone, dead = np.zeros(len(times), bool), np.zeros(x.shape, bool)
-    lengths, reached = np.zeros((2, len(times), 1))
-    held = np.zeros((len(table.stairs), len(times)))
-    for k in range(1, max(len(stops) for *_, stops in plans)):
+    lengths, reached = np.zeros((2, len(times), 1))  # each case's present leg, and its end
+    stairs = np.zeros((len(table.stairs), len(times)))  # the values of floor(t/7) and the like
+
+    def advance(system: System, cases: Indices) -> None:
+        """Take the cases along one leg, and set aside any that must be run alone."""
+        before, values = x[:, cases], np.vstack([p[:, cases], stairs[:, cases]])
+        after = run(system, before, values, lengths[cases], fast, lambda _: done(0))[..., 0]
+        # Only a run on its own can tell a death from underflow, and keep the dead from rising.
+        lost = (after < 1e-300) & (before > 0)
+        maybe_underflow = lost & np.array(system.invariant)[:, None]
+        risen = dead[:, cases] & (after > 0)
+        alone[cases] = (maybe_underflow | risen | np.isnan(after)).any(axis=0)
+        dead[:, cases] |= lost | ((after == 0) & (system.evaluate(after, values) < 0))
+        x[:, cases] = after
+
+    for k in range(1, max(len(plan.stops) for plan in plans)):
         members = defaultdict(list)
-        for cases, pieces, ends, stops in (plan for plan in plans if k < len(plan[-1])):
+        for cases, pieces, ends, stops in (plan for plan in plans if k < len(plan.stops)):
             piece = pieces[np.searchsorted(ends, stops[k])]
             lengths[cases], reached[cases] = stops[k] - stops[k - 1], stops[k]
-            held[:, cases] = np.array(piece.p[len(p) :])[:, None]
+            stairs[:, cases] = np.array(piece.p[len(p) :])[:, None]
             members[piece.system].append(cases[~alone[cases]])
         for system, groups in members.items():
-            if not (cases := np.concatenate(groups)).size:
-                continue
-            values = np.vstack([p[:, cases], held[:, cases]])
-            path = run(system, x[:, cases], values, lengths[cases], fast, lambda _: done(0))
-            after = path[..., 0]
-            # Only a run on its own can tell a death from underflow, and keep the dead from rising.
-            lost = (after < 1e-300) & (x[:, cases] > 0)
-            doubt = (lost & np.array(system.invariant)[:, None]) | (dead[:, cases] & (after > 0))
-            alone[cases] = (doubt | np.isnan(after)).any(axis=0)
-            dead[:, cases] |= lost | ((after == 0) & (system.evaluate(after, values) < 0))
-            x[:, cases] = after
+            if (cases := np.concatenate(groups)).size:
+                advance(system, cases)
         case, sample = np.nonzero(times == reached)
         out[:, case, sample] = x[:, case]
     return out, np.flatnonzero(alone)

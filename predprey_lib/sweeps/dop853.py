@@ -26,11 +26,11 @@ HANDFUL = 16  # this many cases are quicker one at a time than as arrays
 def tableau() -> Any:
     """scipy's copy of the weights. It does not document them, so they are checked first.
 
-    They weigh the earlier slopes: A for each new slope, B for the step, E5 and E3 for two errors.
+    Each is a way to mix the slopes: A to place the next, B for the step, E5 and E3 for its error.
     """
     try:
         found = scipy.integrate.DOP853
-        # An eighth-order step integrates t**k exactly up to k = 7, and each error up to its order.
+        # For x' = t**k the step is exact up to k = 7, E5 is zero up to k = 4, and E3 up to k = 2.
         powers = found.A.sum(axis=1)[:, None] ** np.arange(8)
         exact = np.allclose(found.B @ powers, 1 / np.arange(1, 9), rtol=0, atol=1e-12)
         errors = (found.E5[:12] @ powers)[:5], (found.E3[:12] @ powers)[:3]
@@ -45,7 +45,8 @@ def tableau() -> Any:
 def _step(system: System, u: Array, p: Array, h: Array, shortest: Array) -> tuple[Array, Array]:
     """The logarithms after one step, and the step's error in units of the tolerance.
 
-    Passing a landmark, such as a pulse, too fast is an error, unless the step is the `shortest`.
+    A step that changes a landmark by much may have leapt a pulse (see `abrupt_changes.landmarks`).
+    That counts as error too, unless the step is already the `shortest`.
     """
     method, rates, values = tableau(), compiled(system, system.per_capita), list(p)
     moves = np.empty((len(method.B), *u.shape))

@@ -270,11 +270,14 @@ class Model:
         :meta private:
         """
         from .analysis import equilibria
-        from .delay import roots
 
         p = self.parameter_values(params)
         found = equilibria.find(self.steady, p, self.states, feasible)
-        return roots.with_delay(found, self.delays, p) if self.delays else found
+        if self.delays:
+            from .delay import roots
+
+            return roots.with_delay(found, self.delays, p)
+        return found
 
     def bifurcations(self, params: Values, vary: Key, between: tuple[float, float]) -> Bifurcations:
         """Where feasible equilibria meet or change stability as one parameter varies.
@@ -294,7 +297,6 @@ class Model:
         [('transcritical', 1.0), ('flip', 3.0)]
         """
         from .analysis import bifurcations
-        from .delay import roots
 
         self._refuse_forcing("bifurcations of equilibria")
         low, high = inputs.interval(between, "between")
@@ -303,11 +305,12 @@ class Model:
         if self.steady.has_switches:
             message = "The rates have a kink or a jump; bifurcations on it are not found."
             warnings.warn(message, IncompleteWarning, stacklevel=2)
-        points: Any = (
-            roots.find(self.delays, p, index, low, high)
-            if self.delays
-            else bifurcations.find(self.system, p, index, low, high)
-        )
+        if self.delays:
+            from .delay import roots
+
+            points = roots.find(self.delays, p, index, low, high)
+        else:
+            points = bifurcations.find(self.system, p, index, low, high)
         return Bifurcations(
             Bifurcation(kind, name, value, Named(zip(self.state_names, x.tolist())), *rest)
             for value, kind, x, *rest in points

@@ -49,7 +49,7 @@ class Watch:
         moved = (np.abs(u[:-1] - self._u) / sizes).max()
         self._idle = self._idle + 1 if moved < 0.02 else 0
         step, self._t, self._u = (t - self._t) / GLANCE, t, u[:-1].copy()
-        far_to_go, hopeless = (self._end - t > steps * step for steps in (20_000, 1e7))
+        far_to_go = self._end - t > 20_000 * step
         if self._idle < 10 or not far_to_go:
             return
         self._idle = 0
@@ -60,6 +60,7 @@ class Watch:
         stiff, implicit = 0.1 < decay < np.inf, decay >= 100
         if stiff and (can_loosen or not implicit):
             raise Drowned
+        hopeless = self._end - t > 1e7 * step
         if hopeless and turning < 0.01:  # a small, fast oscillation would be reason for short steps
             raise Stalled
 

@@ -101,10 +101,11 @@ def rk4(model: Model, params: Values, start: Values, t: float, step: float) -> R
 
 
 def symplectic(model: Model, params: Values, start: Values, t: float, step: float) -> Run:
-    """Like `euler`, but two populations take turns: the Störmer-Verlet method, of order 2.
+    """Like `euler`, but two populations take turns to grow while the other is held still.
 
-    With a short enough step, an orbit that should be closed stays very close to its curve. Each
-    per-capita rate must depend only on the other population, as in the Lotka-Volterra model.
+    This is the Störmer-Verlet method in log coordinates, of order 2. With a short enough step, an
+    orbit that should be closed stays very close to its curve. Each per-capita rate must depend
+    only on the other population, as in the Lotka-Volterra model.
 
     >>> x, y = sp.symbols("x y")
     >>> model = pp.Flow({x: x - x*y, y: x*y - y})
